@@ -1,0 +1,21 @@
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+if(GPUCRASH_SANITIZE)
+  add_compile_options(-fsanitize=${GPUCRASH_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${GPUCRASH_SANITIZE})
+endif()
+
+# Gives a target of this project its language standard and warnings. Nothing reaches its users.
+function(gpucrash_configure_target target standard)
+  set_target_properties(${target} PROPERTIES CXX_STANDARD ${standard} CXX_STANDARD_REQUIRED ON)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /W4 /utf-8 /permissive- $<$<BOOL:${GPUCRASH_WERROR}>:/WX>)
+    target_compile_definitions(${target} PRIVATE _CRT_SECURE_NO_WARNINGS)
+  else()
+    # Designated initializers leave fields at their defaults on purpose.
+    target_compile_options(${target} PRIVATE
+      -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
+      $<$<BOOL:${GPUCRASH_WERROR}>:-Werror>)
+  endif()
+endfunction()

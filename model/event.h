@@ -1,0 +1,67 @@
+// Things that an input says happened. Which of them is the crash is for the rules to decide.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "model/origin.h"
+#include "model/result_code.h"
+
+namespace gpucrash {
+
+enum class EventKind {
+  // The graphics API, as the application saw it.
+  call_failed,         // With `code`, and perhaps a removal `reason`.
+  pipeline_failed,     // A pipeline could not be created, with `code`. Programs often carry on.
+  device_lost,         // A loss is announced, perhaps with a `code` or `reason`.
+  allocation_failed,   // Of video memory.
+  allocation_retried,  // The same, but another heap may yet serve it.
+  work_late,           // A warning that submitted work is overdue. It often finishes.
+
+  // The GPU, as a driver or a vendor's tool saw it.
+  timeout,
+  page_fault,      // Perhaps with an `address`.
+  reset_victim,    // The context was lost to a reset that it did not cause.
+  driver_failure,  // Of the driver, firmware, bus or hardware.
+  recovery_began,
+  recovery_ended,
+  process_named,  // A driver names the `process` of the record around it.
+  notice,         // Worth quoting, but no failure in itself.
+
+  // Marker reports and capture dumps.
+  marker_report,   // A tool printed markers, as it does after a loss, and gave no reason.
+  watchdog_stuck,  // Work overran its limit and the markers stood still.
+  watchdog_slow,   // Work overran its limit while the markers advanced.
+  process_killed,  // A flight recorder was never closed.
+
+  // The process.
+  fatal_error,
+  system_memory_exhausted,
+  render_thread_timeout,
+  ensure,
+  stall,
+  crash_requested,  // On purpose, from the console.
+  benchmark_round,
+  benchmark_finished,
+  progress,  // A milestone that only a working program reaches, such as loading a map.
+  clean_exit,
+};
+inline constexpr std::size_t kEventKindCount = static_cast<std::size_t>(EventKind::clean_exit) + 1;
+
+struct Event {
+  EventKind kind = EventKind::notice;
+  Origin origin;
+  std::uint64_t last_line = 0;  // Of a message that goes on past its origin's line.
+  std::optional<double> time;   // Seconds, on a clock shared by the events of one file.
+  std::optional<ResultCode> code;
+  std::optional<ResultCode> reason;
+  std::optional<std::uint64_t> address;
+  std::string subject;  // What failed, the same on every machine: a call, a message, "Xid 79".
+  std::string detail;   // A few words that explain it: "the GPU fell off the bus", "read".
+  std::string process;
+  std::string gpu;         // Tells GPUs apart in a system-wide log: a PCI address.
+  bool recovered = false;  // The input itself shows that the program got past it.
+};
+
+}  // namespace gpucrash

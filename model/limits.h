@@ -1,0 +1,28 @@
+// How much of an input is kept. docs/formats.md states these limits to users.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace gpucrash::limits {
+
+inline constexpr std::size_t kLineBytes = 64 << 10;
+inline constexpr std::size_t kTextBytes = 1000;  // Of one name or quote.
+inline constexpr std::size_t kTreeDepth = 100;
+inline constexpr std::size_t kMarkers = 50'000;
+inline constexpr std::size_t kActiveMarkerReserve = 2'000;  // Kept beyond kMarkers, for those in flight.
+inline constexpr std::size_t kQueues = 1'000;
+inline constexpr std::size_t kEventsOfOneKind = 1'000;
+inline constexpr std::size_t kResources = 1'000;
+inline constexpr std::size_t kListLength = 200;  // Diagnostics, validation ids, attachments, adapters.
+inline constexpr std::size_t kTimings = 10'000;
+inline constexpr std::size_t kXmlDepth = 64;
+inline constexpr std::size_t kJsonDepth = 256;
+inline constexpr std::size_t kDocumentBytes = 16 << 20;  // XML and JSON, which are read whole.
+inline constexpr std::size_t kDumpBytes = 256 << 20;
+inline constexpr std::size_t kBufferedZipBytes = 128 << 20;  // A zip that is not a file of its own.
+inline constexpr std::uint64_t kInflatedBytes = std::uint64_t{2} << 30;
+inline constexpr std::size_t kArchiveEntries = 100'000;
+inline constexpr std::size_t kContainerNesting = 4;
+
+}  // namespace gpucrash::limits
