@@ -1,0 +1,118 @@
+// The state behind a gpucrash_context.
+//
+// Markers live in blocks of kBlockSize. A list is a chain of blocks, and takes its slot from the first. The
+// thread that records a list owns it and its blocks outright, so markers need no lock. From gpucrash_list_end
+// on, they are read-only and the mutex guards the rest.
+#pragma once
+
+#include <gpucrash/backend.h>
+
+#include <algorithm>
+#include <atomic>
+
+#include "capture/core/memory.h"
+#include "capture/core/platform.h"
+#include "capture/core/pools.h"
+#include "capture/core/sync_filter.h"
+#include "capture/core/tables.h"
+#include "capture/core/watchdog.h"
+
+namespace gpucrash::capture {
+
+inline constexpr std::uint32_t kBlockSize = 32;
+inline constexpr std::uint32_t kPipelineTypeCount = GPUCRASH_PIPELINE_RAY_TRACING + 1;
+
+// What only matters between gpucrash_list_begin and gpucrash_list_end. Markers are positions in the table.
+struct Recording {
+  std::uint32_t next;  // The next free marker, unless it is on a block's boundary.
+  std::uint32_t open;  // The innermost marker that has not ended.
+  std::uint32_t depth;
+  std::uint32_t render_pass_depth;  // Of the open render pass marker, kNone outside one, 0 for a whole list.
+  std::uint32_t dropped;
+  std::uint32_t dropped_open;  // Dropped markers whose ends are still to come.
+  std::uint32_t pipelines[kPipelineTypeCount];
+};
+
+// Aligned so that threads that record different lists share no cache line.
+struct alignas(Arena::kAlignment) List {
+  std::atomic<std::uint32_t>
+      recording_id;  // Zero unless it is being recorded. Handles are checked against it.
+  gpucrash_backend_list target;
+  Recording recording;
+  std::uint32_t marker_count;
+
+  std::uint32_t id;           // Zero while the slot is free.
+  std::uint32_t submissions;  // Those in the history, which keep its markers alive.
+  std::uint32_t unfinished;
+  bool reusable;
+  bool released;
+  bool untracked;  // One of its executions did not fit in the history, so its words cannot be trusted again.
+  bool dumped;     // Scratch for the dump, which writes each list once.
+};
+
+// An entry of the history.
+struct Execution {
+  std::uint32_t record;  // In the table of submissions.
+  std::uint32_t slot;    // Of its list.
+  std::uint64_t batch;   // Shared by the lists of one gpucrash_submit.
+};
+
+}  // namespace gpucrash::capture
+
+struct gpucrash_context {
+  template <class T>
+  using Span = gpucrash::capture::Span<T>;
+
+  explicit gpucrash_context(gpucrash::capture::Allocator allocator) : arena(allocator) {}
+
+  // Fixed once it is created.
+  gpucrash::capture::Arena arena;
+  gpucrash_config config{};  // Its text is not kept.
+  gpucrash_backend backend{};
+  void* backend_state = nullptr;
+  gpucrash::capture::Tables tables;
+  gpucrash::capture::Words* gpu_words = nullptr;  // Either tables.progress, or what that is a copy of.
+  gpucrash::capture::SyncFilter sync_filter;
+  gpucrash::capture::Path watchdog_path{};
+
+  // Each element belongs to whoever holds its block.
+  Span<gpucrash::capture::List> lists;
+  Span<std::uint32_t> next_blocks;
+  Span<std::uint32_t> parents;  // By marker.
+  gpucrash::capture::SlotStack free_blocks;
+
+  gpucrash::capture::Mutex mutex;              // Guards what follows, and all tables but the markers.
+  Span<gpucrash::capture::Execution> history;  // The first `history_size`, in order of submission.
+  std::uint32_t history_size = 0;
+  std::uint32_t unobserved_count = 0;  // Unfinished executions that the words say nothing about.
+  gpucrash::capture::SlotStack free_submissions;
+  gpucrash::capture::IdPool pipeline_ids;
+  gpucrash::capture::IdPool resource_ids;
+  gpucrash::capture::Watchdog watchdog;
+  std::uint32_t queue_count = 0;
+  std::uint32_t last_list_id = 0;
+  std::uint64_t last_sequence = 0;
+  bool stuck_dump_written = false;
+
+  gpucrash::capture::Thread thread;
+  std::atomic<bool> stopping{false};
+};
+
+namespace gpucrash::capture {
+
+using Context = gpucrash_context;
+
+// Calls visit(first marker, count) for each block of a list.
+template <class Visit>
+void for_each_block(const Context& context, std::uint32_t slot, Visit visit) {
+  std::uint32_t left = context.lists[slot].marker_count;
+  for (std::uint32_t block = slot; left > 0;) {
+    const std::uint32_t count = std::min(left, kBlockSize);
+    const std::uint32_t next = context.next_blocks[block];  // Read first: `visit` may give the block away.
+    visit(block * kBlockSize, count);
+    left -= count;
+    block = next;
+  }
+}
+
+}  // namespace gpucrash::capture

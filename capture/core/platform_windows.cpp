@@ -1,0 +1,135 @@
+#ifndef NOMINMAX
+#define NOMINMAX
+#endif
+#include <windows.h>
+
+#include <algorithm>
+
+#include "capture/core/platform.h"
+
+namespace gpucrash::capture {
+namespace {
+
+static_assert(sizeof(SRWLOCK) == sizeof(void*));
+
+// Empty if the path cannot be converted, which makes every call on it fail.
+struct WidePath {
+  explicit WidePath(const char* path) {
+    if (MultiByteToWideChar(CP_UTF8, MB_ERR_INVALID_CHARS, path, -1, text, sizeof(Path)) == 0) text[0] = 0;
+  }
+
+  wchar_t text[sizeof(Path)];
+};
+
+HANDLE to_handle(std::intptr_t value) {
+  return reinterpret_cast<HANDLE>(value);
+}
+
+}  // namespace
+
+void Mutex::lock() {
+  AcquireSRWLockExclusive(reinterpret_cast<SRWLOCK*>(&handle_));
+}
+
+void Mutex::unlock() {
+  ReleaseSRWLockExclusive(reinterpret_cast<SRWLOCK*>(&handle_));
+}
+
+bool Thread::start(void (*function)(void*), void* argument) {
+  struct Entry {
+    static DWORD WINAPI run(void* self) {
+      static_cast<Thread*>(self)->function_(static_cast<Thread*>(self)->argument_);
+      return 0;
+    }
+  };
+  function_ = function;
+  argument_ = argument;
+  handle_ = CreateThread(nullptr, 0, Entry::run, this, 0, nullptr);
+  return handle_ != nullptr;
+}
+
+void Thread::join() {
+  if (handle_ == nullptr) return;
+  WaitForSingleObject(handle_, INFINITE);
+  CloseHandle(handle_);
+  handle_ = nullptr;
+}
+
+bool File::create(const char* path) {
+  handle_ = reinterpret_cast<std::intptr_t>(CreateFileW(WidePath(path).text, GENERIC_READ | GENERIC_WRITE,
+                                                        FILE_SHARE_READ | FILE_SHARE_DELETE, nullptr,
+                                                        CREATE_ALWAYS, FILE_ATTRIBUTE_NORMAL, nullptr));
+  return handle_ != -1;
+}
+
+bool File::write(std::uint64_t offset, const void* data, std::size_t size) {
+  for (std::size_t done = 0; done < size;) {
+    OVERLAPPED position{};
+    position.Offset = static_cast<DWORD>(offset + done);
+    position.OffsetHigh = static_cast<DWORD>((offset + done) >> 32);
+    const auto wanted = static_cast<DWORD>(std::min<std::size_t>(size - done, 1 << 30));
+    DWORD count = 0;
+    if (!WriteFile(to_handle(handle_), static_cast<const char*>(data) + done, wanted, &count, &position) ||
+        count == 0) {
+      return false;
+    }
+    done += count;
+  }
+  return true;
+}
+
+bool File::flush() {
+  return FlushFileBuffers(to_handle(handle_)) != 0;
+}
+
+void File::close() {
+  if (handle_ != -1) CloseHandle(to_handle(handle_));
+  handle_ = -1;
+}
+
+// Only an allocation has a size; a view of a file is released in another way.
+Pages::~Pages() {
+  if (data_ == nullptr) return;
+  if (size_ != 0) {
+    VirtualFree(data_, 0, MEM_RELEASE);
+  } else {
+    UnmapViewOfFile(data_);
+  }
+}
+
+bool Pages::allocate(std::size_t size) {
+  size_ = size;
+  data_ = VirtualAlloc(nullptr, size, MEM_RESERVE | MEM_COMMIT, PAGE_READWRITE);
+  return data_ != nullptr;
+}
+
+bool Pages::map(const File& file, std::size_t offset, std::size_t size) {
+  const HANDLE mapping = CreateFileMappingW(to_handle(file.handle_), nullptr, PAGE_READWRITE, 0, 0, nullptr);
+  if (mapping == nullptr) return false;
+  data_ = MapViewOfFile(mapping, FILE_MAP_WRITE, static_cast<DWORD>(std::uint64_t{offset} >> 32),
+                        static_cast<DWORD>(offset), size);
+  CloseHandle(mapping);
+  return data_ != nullptr;
+}
+
+bool rename_file(const char* from, const char* to) {
+  return MoveFileExW(WidePath(from).text, WidePath(to).text, MOVEFILE_REPLACE_EXISTING) != 0;
+}
+
+void remove_file(const char* path) {
+  DeleteFileW(WidePath(path).text);
+}
+
+std::uint32_t process_id() {
+  return GetCurrentProcessId();
+}
+
+std::uint64_t monotonic_ms() {
+  return GetTickCount64();
+}
+
+void sleep_ms(std::uint32_t duration) {
+  Sleep(duration);
+}
+
+}  // namespace gpucrash::capture

@@ -1,0 +1,31 @@
+find_package(Threads REQUIRED)
+find_library(GPUCRASH_VULKAN_LOADER NAMES vulkan vulkan-1 HINTS ENV VULKAN_SDK PATH_SUFFIXES lib Lib)
+find_program(GPUCRASH_GLSLANG glslangValidator HINTS ENV VULKAN_SDK PATH_SUFFIXES bin Bin)
+
+if(TARGET gpucrash::vulkan AND GPUCRASH_VULKAN_LOADER AND GPUCRASH_GLSLANG)
+  add_custom_command(OUTPUT water_spirv.h DEPENDS water.comp VERBATIM
+    COMMAND ${GPUCRASH_GLSLANG} --quiet -V --vn kWaterSpirv -o water_spirv.h ${CMAKE_CURRENT_SOURCE_DIR}/water.comp)
+  add_library(gpucrash_vulkan_gpu STATIC vulkan_gpu.cpp water_spirv.h)
+  target_include_directories(gpucrash_vulkan_gpu SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(gpucrash_vulkan_gpu PUBLIC gpucrash::vulkan ${GPUCRASH_VULKAN_LOADER} Threads::Threads)
+  gpucrash_configure_target(gpucrash_vulkan_gpu 17)
+
+  add_executable(gpucrash_vulkan_sample vulkan_sample.cpp)
+  target_link_libraries(gpucrash_vulkan_sample PRIVATE gpucrash_vulkan_gpu)
+  gpucrash_configure_target(gpucrash_vulkan_sample 17)
+endif()
+
+if(TARGET gpucrash::d3d12)
+  add_executable(gpucrash_d3d12_sample d3d12_sample.cpp d3d12_gpu.cpp)
+  target_link_libraries(gpucrash_d3d12_sample PRIVATE gpucrash::d3d12 Threads::Threads)
+  gpucrash_configure_target(gpucrash_d3d12_sample 17)
+  if(NOT MSVC)
+    # COM objects have no C++ type information for a sanitizer to check.
+    target_compile_options(gpucrash_d3d12_sample PRIVATE -fno-rtti)
+  endif()
+  if(NOT WIN32)
+    target_include_directories(gpucrash_d3d12_sample SYSTEM PRIVATE ${GPUCRASH_VKD3D_INCLUDE_DIR})
+    target_compile_definitions(gpucrash_d3d12_sample PRIVATE GPUCRASH_VKD3D)
+    target_link_libraries(gpucrash_d3d12_sample PRIVATE vkd3d-utils)
+  endif()
+endif()

@@ -1,0 +1,7 @@
+# shellcheck shell=bash disable=SC2034
+# Debian packages for the capture library's samples and tests. Sourced by other scripts.
+
+demo_packages=(g++ cmake ninja-build libvulkan-dev mesa-vulkan-drivers glslang-tools libvkd3d-dev)
+
+capture_test_packages=("${demo_packages[@]}" python3 vulkan-validationlayers directx-headers-dev
+  g++-mingw-w64-x86-64-posix wine wine64 xvfb xauth)
