@@ -9,7 +9,7 @@ namespace gpucrash::capture {
 namespace {
 
 // The first loss stands: later calls fail for its sake, and may give vaguer reasons.
-void note_if_lost(Context& context, std::int32_t error) {
+void note_if_lost(Context& context, dump::Ending ending, std::int32_t error) {
   dump::Status& status = *context.tables.status;
   if (status.ending == dump::Ending::device_lost) {
     if (status.result == 0) status.result = error;
@@ -22,6 +22,8 @@ void note_if_lost(Context& context, std::int32_t error) {
   if (!lost) return;
   status.result = error;
   status.reason = reason;
+  // The watchdog can only now have found the loss. The markers may have stood still because of it.
+  if (ending == dump::Ending::watchdog) status.overrun = dump::Overrun::none;
   order_stores();
   status.ending = dump::Ending::device_lost;
 }
@@ -63,7 +65,7 @@ void add_filled(Span<Record> table, DumpWriter& writer) {
 gpucrash_result write_dump(Context& context, const char* path, dump::Ending ending, std::int32_t error) {
   settle(context);
   mirror_progress(context);
-  note_if_lost(context, error);
+  note_if_lost(context, ending, error);
   const Tables& tables = context.tables;
   tables.status->unix_time = std::time(nullptr);
   dump::Status status = *tables.status;

@@ -44,7 +44,10 @@ class SlotStack {
   }
 
   Span<std::atomic<std::uint32_t>> below_;
+  // The gaps keep this busy word off the cache lines of whatever lies around it.
+  [[maybe_unused]] char gap_before_[Arena::kAlignment] = {};
   std::atomic<std::uint64_t> top_{kNone};
+  [[maybe_unused]] char gap_after_[Arena::kAlignment] = {};
 };
 
 // Ids for the slots of a table. The slot that has been free for longest is taken first, so the records of

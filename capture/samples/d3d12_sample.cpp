@@ -1,7 +1,7 @@
 // Renders three good frames with Direct3D 12, and then one that hangs. The watchdog writes the dump, so it
 // works even where the device is never reported as removed.
 //
-//   gpucrash_d3d12_sample FILE
+//   gpucrash_d3d12_sample FILE [FLIGHT_RECORDER]
 //
 // On a real GPU this resets the driver. scripts/demo.sh runs it on a software one.
 #include <gpucrash/d3d12.h>
@@ -38,7 +38,7 @@ void record(const sample::D3d12Gpu& gpu, gpucrash_list list, gpucrash_pipeline s
 }  // namespace
 
 int main(int argc, char** argv) {
-  sample::require(argc == 2, "usage: gpucrash_d3d12_sample FILE");
+  sample::require(argc == 2 || argc == 3, "usage: gpucrash_d3d12_sample FILE [FLIGHT_RECORDER]");
 
   // Before the device exists. Where there is no DRED this fails, and the markers work all the same.
   gpucrash_d3d12_enable_dred(GPUCRASH_DRED_PAGE_FAULTS);
@@ -48,6 +48,7 @@ int main(int argc, char** argv) {
   gpucrash_config config{};
   config.struct_size = sizeof config;
   config.application = "D3D12 sample";
+  config.flight_recorder_path = argv[2];
   sample::use_watchdog(config, argv[1], dumped);
   const gpucrash_d3d12_device device{sizeof device, gpu.device()};
   gpucrash_context* capture = nullptr;

@@ -1,0 +1,76 @@
+#!/usr/bin/env bash
+# The tests that take more than one command. CMakeLists.txt says how each is called.
+set -euo pipefail
+here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+source_dir=$here/../..
+# shellcheck source=scripts/capture-scene.sh
+source "$source_dir/scripts/capture-scene.sh"
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+# build SOURCE FOLDER TARGET [CMAKE_OPTION...]
+build() {
+  cmake -S "$1" -B "$2" "${@:4}"
+  cmake --build "$2" --target "$3" --parallel 2
+}
+
+# check_dump ANALYZER SCENE
+check_dump() {
+  "$1" analyze --format json "$scratch/scene.gcdump" | python3 "$here/check_scene.py" "$2"
+}
+
+# on_lavapipe PROGRAM
+on_lavapipe() {
+  use_lavapipe
+  "$1"
+}
+
+# scene ANALYZER SAMPLES_FOLDER SCENE
+scene() {
+  run_scene "$2" "$3" "$scratch/scene.gcdump"
+  check_dump "$1" "$3"
+}
+
+thread_sanitizer() {
+  build "$source_dir" "$scratch/build" capture_threads_test -DCMAKE_BUILD_TYPE=Debug \
+    -DGPUCRASH_BUILD_ANALYZER=OFF -DGPUCRASH_BUILD_TESTS=ON -DGPUCRASH_SANITIZE=thread
+  "$scratch/build/tests/capture/capture_threads_test"
+}
+
+# consumer find_package|FetchContent, on what looks like a machine with no libraries or graphics headers.
+consumer() {
+  local bare=(-DCMAKE_FIND_ROOT_PATH="$scratch" -DCMAKE_FIND_ROOT_PATH_MODE_{INCLUDE,LIBRARY,PACKAGE}=ONLY)
+  local use=(-DFETCH_FROM="$source_dir")
+  if [[ $1 == find_package ]]; then
+    build "$source_dir" "$scratch/library" all -DCMAKE_BUILD_TYPE=Debug -DGPUCRASH_BUILD_ANALYZER=OFF
+    cmake --install "$scratch/library" --prefix "$scratch/installed"
+    mv "$scratch/installed" "$scratch/moved"
+    use=(-DCMAKE_PREFIX_PATH="$scratch/moved")
+  fi
+  build "$here/consumer" "$scratch/build" all "${bare[@]}" "${use[@]}"
+  "$scratch/build/consumer" "$scratch/consumer.gcdump"
+  grep -q 'Marker from C' "$scratch/consumer.gcdump"
+}
+
+# under_wine ANALYZER
+under_wine() {
+  # MinGW must see DirectX-Headers, which declare DRED, and nothing else in /usr/include.
+  mkdir "$scratch/include"
+  ln -s /usr/include/directx /usr/include/dxguids "$scratch/include"
+  build "$source_dir" "$scratch/build" all -DCMAKE_BUILD_TYPE=MinSizeRel \
+    -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_FIND_ROOT_PATH="$scratch" -DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY \
+    -DCMAKE_C_COMPILER=x86_64-w64-mingw32-gcc-posix -DCMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix \
+    -DCMAKE_CXX_FLAGS="-isystem $scratch/include -isystem $scratch/include/directx" -DCMAKE_EXE_LINKER_FLAGS=-static \
+    -DGPUCRASH_BUILD_ANALYZER=OFF -DGPUCRASH_BUILD_SAMPLES=ON -DGPUCRASH_WERROR=ON
+
+  use_lavapipe
+  export WINEPREFIX=$scratch/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=;winemenubuilder.exe=d'
+  trap 'wineserver -k || true; wineserver -w; rm -rf "$scratch"' EXIT
+  cd "$scratch"
+  xvfb-run -a wine build/capture/samples/gpucrash_d3d12_sample.exe scene.gcdump flight.gcdump
+  check_dump "$1" d3d12-hang
+  mv flight.gcdump scene.gcdump
+  check_dump "$1" d3d12-hang
+}
+
+"$@"
