@@ -41,7 +41,8 @@ struct Text {
       length = Size - start;
       while (length > 0 && (text[length] & 0xC0) == 0x80) --length;
     }
-    if (length > 0) std::memcpy(bytes + start, text.data(), length);
+    // Not memcpy, which GCC turns into a string instruction that is slow for short text.
+    if (length > 0) std::memmove(bytes + start, text.data(), length);
     if (start + length < Size) bytes[start + length] = 0;
   }
 };

@@ -47,11 +47,10 @@ gpucrash_result allocate_state(Context& context) {
   Arena& arena = context.arena;
   context.backend_state = arena.make<char>(context.backend.state_size).data;
   context.lists = arena.make<List>(blocks);
-  context.next_blocks = arena.make<std::uint32_t>(blocks);
   context.parents = arena.make<std::uint32_t>(capacity.markers);
   context.history = arena.make<Execution>(capacity.submissions);
-  context.free_blocks.create(arena, blocks);
-  context.free_submissions.create(arena, capacity.submissions);
+  context.blocks.create(arena, blocks);
+  context.submission_ids.create(arena, capacity.submissions);
   context.pipeline_ids.create(arena, capacity.pipelines);
   context.resource_ids.create(arena, capacity.resources);
   if (arena.failed()) return GPUCRASH_ERROR_OUT_OF_MEMORY;

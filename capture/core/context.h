@@ -10,9 +10,10 @@
 #include <algorithm>
 #include <atomic>
 
+#include "capture/core/block_pool.h"
+#include "capture/core/id_pool.h"
 #include "capture/core/memory.h"
 #include "capture/core/platform.h"
-#include "capture/core/pools.h"
 #include "capture/core/sync_filter.h"
 #include "capture/core/tables.h"
 #include "capture/core/watchdog.h"
@@ -22,7 +23,7 @@ namespace gpucrash::capture {
 inline constexpr std::uint32_t kBlockSize = 32;
 inline constexpr std::uint32_t kPipelineTypeCount = GPUCRASH_PIPELINE_RAY_TRACING + 1;
 
-// What only matters between gpucrash_list_begin and gpucrash_list_end. Markers are positions in the table.
+// What changes between gpucrash_list_begin and gpucrash_list_end. Markers are positions in the table.
 struct Recording {
   std::uint32_t next;  // The next free marker, unless it is on a block's boundary.
   std::uint32_t open;  // The innermost marker that has not ended.
@@ -40,11 +41,13 @@ struct alignas(Arena::kAlignment) List {
   gpucrash_backend_list target;
   Recording recording;
   std::uint32_t marker_count;
+  std::uint32_t lane;  // In the pool of blocks.
 
   std::uint32_t id;           // Zero while the slot is free.
   std::uint32_t submissions;  // Those in the history, which keep its markers alive.
   std::uint32_t unfinished;
   bool reusable;
+  bool submitted;
   bool released;
   bool untracked;  // One of its executions did not fit in the history, so its words cannot be trusted again.
   bool dumped;     // Scratch for the dump, which writes each list once.
@@ -52,9 +55,9 @@ struct alignas(Arena::kAlignment) List {
 
 // An entry of the history.
 struct Execution {
-  std::uint32_t record;  // In the table of submissions.
-  std::uint32_t slot;    // Of its list.
-  std::uint64_t batch;   // Shared by the lists of one gpucrash_submit.
+  std::uint32_t id;     // Of its record in the table of submissions.
+  std::uint32_t slot;   // Of its list.
+  std::uint64_t batch;  // Shared by the lists of one gpucrash_submit.
 };
 
 }  // namespace gpucrash::capture
@@ -77,15 +80,14 @@ struct gpucrash_context {
 
   // Each element belongs to whoever holds its block.
   Span<gpucrash::capture::List> lists;
-  Span<std::uint32_t> next_blocks;
   Span<std::uint32_t> parents;  // By marker.
-  gpucrash::capture::SlotStack free_blocks;
+  gpucrash::capture::BlockPool blocks;
 
   gpucrash::capture::Mutex mutex;              // Guards what follows, and all tables but the markers.
   Span<gpucrash::capture::Execution> history;  // The first `history_size`, in order of submission.
   std::uint32_t history_size = 0;
   std::uint32_t unobserved_count = 0;  // Unfinished executions that the words say nothing about.
-  gpucrash::capture::SlotStack free_submissions;
+  gpucrash::capture::IdPool submission_ids;
   gpucrash::capture::IdPool pipeline_ids;
   gpucrash::capture::IdPool resource_ids;
   gpucrash::capture::Watchdog watchdog;
@@ -106,12 +108,10 @@ using Context = gpucrash_context;
 template <class Visit>
 void for_each_block(const Context& context, std::uint32_t slot, Visit visit) {
   std::uint32_t left = context.lists[slot].marker_count;
-  for (std::uint32_t block = slot; left > 0;) {
+  for (std::uint32_t block = slot; left > 0; block = context.blocks.next(block)) {
     const std::uint32_t count = std::min(left, kBlockSize);
-    const std::uint32_t next = context.next_blocks[block];  // Read first: `visit` may give the block away.
     visit(block * kBlockSize, count);
     left -= count;
-    block = next;
   }
 }
 

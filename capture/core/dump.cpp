@@ -31,10 +31,9 @@ void note_if_lost(Context& context, dump::Ending ending, std::int32_t error) {
 // Visits the blocks of each submitted list once. Unfinished lists come first, so a cut dump keeps them.
 template <class Visit>
 void for_each_submitted_block(Context& context, Visit visit) {
-  const Span<Execution> history{context.history.data, context.history_size};
-  for (const Execution& execution : history) context.lists[execution.slot].dumped = false;
+  for (const Execution& execution : history(context)) context.lists[execution.slot].dumped = false;
   for (const bool unfinished : {true, false}) {
-    for (const Execution& execution : history) {
+    for (const Execution& execution : history(context)) {
       List& list = context.lists[execution.slot];
       if (list.dumped || (list.unfinished > 0) != unfinished) continue;
       list.dumped = true;
@@ -79,8 +78,7 @@ gpucrash_result write_dump(Context& context, const char* path, dump::Ending endi
   writer.add(&status);
   writer.add(tables.setup);
   add_filled(tables.queues, writer);
-  for (std::uint32_t i = 0; i < context.history_size; ++i)
-    writer.add(&tables.submissions[context.history[i].record]);
+  for (const Execution& execution : history(context)) writer.add(&record_of(context, execution));
   add_progress(context, writer);
   if (lost && context.backend.explain != nullptr) context.backend.explain(context.backend_state, &writer);
   for_each_submitted_block(

@@ -11,14 +11,6 @@ constexpr auto kRelaxed = std::memory_order_relaxed;
 
 static_assert(static_cast<dump::QueueType>(GPUCRASH_QUEUE_COPY) == dump::QueueType::copy);
 
-Span<Execution> history(const Context& context) {
-  return {context.history.data, context.history_size};
-}
-
-dump::Submission& record_of(const Context& context, const Execution& execution) {
-  return context.tables.submissions[execution.record];
-}
-
 // Whether the words of its list are about this execution, and can still change.
 bool is_watched(const dump::Submission& submission) {
   return (submission.flags & (dump::Submission::kFinished | dump::Submission::kUnobserved)) == 0;
@@ -53,7 +45,7 @@ void forget_finished(Context& context, Predicate wanted) {
     }
     submission.sequence = 0;
     order_stores();
-    context.free_submissions.give_back(execution.record);
+    context.submission_ids.give_back(execution.id);
     --context.lists[execution.slot].submissions;
     free_if_unused(context, execution.slot);
   }
@@ -73,18 +65,17 @@ void forget_old_frames(Context& context) {
   });
 }
 
-// Forgetting costs a pass over the history, so it frees a quarter at a time rather than one.
-std::uint32_t take_or_reclaim(Context& context, SlotStack& pool) {
-  std::uint32_t slot = pool.take();
-  if (slot == kNone) settle(context);
-  while (slot == kNone) {
-    const std::uint32_t before = context.history_size;
+// Makes room until try_take() succeeds. That costs a pass over the history, so it frees a quarter at a time.
+template <class TryTake>
+void take_or_reclaim(Context& context, TryTake try_take) {
+  if (try_take()) return;
+  settle(context);
+  for (std::uint32_t before = kNone; context.history_size < before;) {
+    before = context.history_size;
     std::uint32_t seen = 0;
     forget_finished(context, [&](const dump::Submission&) { return seen++ <= before / 4; });
-    slot = pool.take();
-    if (context.history_size == before) break;
+    if (try_take()) return;
   }
-  return slot;
 }
 
 void clear_words(Context& context, std::uint32_t slot) {
@@ -112,17 +103,16 @@ bool add_execution(Context& context, std::uint32_t queue, std::uint32_t slot, st
   }
   ++list.submissions;
   ++list.unfinished;
-  const std::uint32_t record = take_or_reclaim(context, context.free_submissions);
-  if (observed) {
-    clear_words(context, slot);
-  } else {
-    ++context.unobserved_count;
-  }
-  publish(context.tables.submissions[record],
+  Execution execution{0, slot, batch};
+  take_or_reclaim(context, [&] { return (execution.id = context.submission_ids.take()) != 0; });
+  if (!observed) ++context.unobserved_count;
+  if (observed && list.submitted) clear_words(context, slot);  // Until then, no word holds its id.
+  list.submitted = true;
+  publish(record_of(context, execution),
           {++context.last_sequence, context.tables.status->frame, list.id, queue, list.marker_count,
            observed ? 0 : dump::Submission::kUnobserved},
           &dump::Submission::sequence);
-  context.history[context.history_size++] = {record, slot, batch};
+  context.history[context.history_size++] = execution;
   return true;
 }
 
@@ -177,17 +167,17 @@ void mirror_progress(Context& context) {
   }
 }
 
-std::uint32_t reclaim_block(Context& context) {
-  return take_or_reclaim(context, context.free_blocks);
+std::uint32_t reclaim_block(Context& context, std::uint32_t lane) {
+  std::uint32_t block = kNone;
+  take_or_reclaim(context, [&] { return (block = context.blocks.take(lane)) != kNone; });
+  return block;
 }
 
 void free_if_unused(Context& context, std::uint32_t slot) {
   List& list = context.lists[slot];
   if (!list.released || list.submissions > 0) return;
   list.id = 0;
-  for_each_block(context, slot, [&](std::uint32_t first, std::uint32_t) {
-    context.free_blocks.give_back(first / kBlockSize);
-  });
+  context.blocks.give_back(list.lane, slot, (list.recording.next - 1) / kBlockSize);
 }
 
 QueueViews observe_queues(const Context& context) {

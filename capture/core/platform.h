@@ -101,6 +101,7 @@ bool rename_file(const char* from, const char* to);  // Replaces `to` in one ste
 void remove_file(const char* path);
 
 std::uint32_t process_id();
+std::uintptr_t thread_id();  // Never zero.
 std::uint64_t monotonic_ms();
 void sleep_ms(std::uint32_t duration);
 

@@ -99,6 +99,10 @@ std::uint32_t process_id() {
   return static_cast<std::uint32_t>(getpid());
 }
 
+std::uintptr_t thread_id() {
+  return reinterpret_cast<std::uintptr_t>(&errno);  // Each thread has its own, whatever type a pthread_t is.
+}
+
 std::uint64_t monotonic_ms() {
   timespec now{};
   clock_gettime(CLOCK_MONOTONIC, &now);

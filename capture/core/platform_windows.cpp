@@ -124,6 +124,10 @@ std::uint32_t process_id() {
   return GetCurrentProcessId();
 }
 
+std::uintptr_t thread_id() {
+  return GetCurrentThreadId();
+}
+
 std::uint64_t monotonic_ms() {
   return GetTickCount64();
 }

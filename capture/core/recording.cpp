@@ -42,15 +42,15 @@ bool can_write(const List& list) {
 }
 
 // Links another block to the list. The lock is taken only when the buffer has run out.
-bool grow(Context& context, Recording& recording) {
-  std::uint32_t block = context.free_blocks.take();
+bool grow(Context& context, List& list) {
+  std::uint32_t block = context.blocks.take(list.lane);
   if (block == kNone) {
     const Lock lock(context.mutex);
-    block = reclaim_block(context);
+    block = reclaim_block(context, list.lane);
     if (block == kNone) return false;
   }
-  context.next_blocks[recording.next / kBlockSize - 1] = block;
-  recording.next = block * kBlockSize;
+  context.blocks.link(list.recording.next / kBlockSize - 1, block);
+  list.recording.next = block * kBlockSize;
   return true;
 }
 
@@ -109,7 +109,7 @@ inline gpucrash_result begin_marker(gpucrash_list handle, gpucrash_marker_type t
   Recording& recording = list->recording;
   // After one drop the rest of the list is dropped too, so a full buffer costs one lock a list.
   if (recording.dropped > 0 || recording.depth == kMaxDepth ||
-      (recording.next % kBlockSize == 0 && !grow(*handle.context, recording))) {
+      (recording.next % kBlockSize == 0 && !grow(*handle.context, *list))) {
     ++recording.dropped;
     ++recording.dropped_open;
     return GPUCRASH_ERROR_FULL;
@@ -128,7 +128,8 @@ inline gpucrash_result begin_marker(gpucrash_list handle, gpucrash_marker_type t
 // Claims a slot and an id. The slot is kNone if the buffer is full.
 gpucrash_list claim_list(Context& context, bool reusable) {
   const Lock lock(context.mutex);
-  const std::uint32_t slot = reclaim_block(context);
+  const std::uint32_t lane = context.blocks.lane_of(thread_id());
+  const std::uint32_t slot = reclaim_block(context, lane);
   if (slot == kNone) {
     ++context.tables.status->dropped_lists;
     return {&context, kNone, 0};
@@ -136,7 +137,9 @@ gpucrash_list claim_list(Context& context, bool reusable) {
   if (++context.last_list_id == 0) ++context.last_list_id;
   List& list = context.lists[slot];
   list.id = context.last_list_id;
+  list.lane = lane;
   list.reusable = reusable;
+  list.submitted = false;
   list.released = false;
   list.untracked = false;
   list.recording_id.store(list.id, std::memory_order_relaxed);
