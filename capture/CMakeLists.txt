@@ -8,7 +8,9 @@ option(GPUCRASH_INSTALL_CAPTURE "Install the capture library" ${PROJECT_IS_TOP_L
 function(gpucrash_configure_capture_target target)
   gpucrash_configure_target(${target} 17)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
-  if(NOT MSVC)
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /wd4324) # Padding to a cache line is intended.
+  else()
     target_compile_options(${target} PRIVATE -fno-exceptions -fno-rtti -fno-threadsafe-statics)
   endif()
 endfunction()

@@ -256,12 +256,14 @@ struct DredContext {
 };
 
 template <class Record, std::size_t Size>
-inline constexpr bool kPackedInto = sizeof(Record) == Size&& std::has_unique_object_representations_v<Record>;
-static_assert(kPackedInto<Header, 32> && kPackedInto<Section, 24> && kPackedInto<Status, 88> &&
-              kPackedInto<Setup, 896> && kPackedInto<Queue, 64> && kPackedInto<Submission, 32> &&
-              kPackedInto<Progress, 8> && kPackedInto<Marker, 128> && kPackedInto<Pipeline, 256> &&
-              kPackedInto<Resource, 128> && kPackedInto<Finding, 320> && kPackedInto<DredList, 192> &&
-              kPackedInto<DredOperation, 4> && kPackedInto<DredContext, 128>);
+constexpr bool is_packed() {
+  return sizeof(Record) == Size && std::has_unique_object_representations_v<Record>;
+}
+static_assert(is_packed<Header, 32>() && is_packed<Section, 24>() && is_packed<Status, 88>() &&
+              is_packed<Setup, 896>() && is_packed<Queue, 64>() && is_packed<Submission, 32>() &&
+              is_packed<Progress, 8>() && is_packed<Marker, 128>() && is_packed<Pipeline, 256>() &&
+              is_packed<Resource, 128>() && is_packed<Finding, 320>() && is_packed<DredList, 192>() &&
+              is_packed<DredOperation, 4>() && is_packed<DredContext, 128>());
 
 inline constexpr auto kCrcTable = [] {
   std::array<std::uint32_t, 256> table{};

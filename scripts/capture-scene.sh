@@ -18,7 +18,7 @@ use_lavapipe() {
 run_scene() {
   local samples=$1 scene=$2 file=$3 status=0
   use_lavapipe || return
-  rm -f -- "$file"
+  [[ ! -f $file ]] || rm -- "$file"
   case $scene in
     # This gives lavapipe a time limit, in milliseconds, as a real driver has.
     vulkan-hang) MESA_VK_MAX_TIMEOUT=500 "$samples/gpucrash_vulkan_sample" hang "$file" ;;

@@ -20,7 +20,8 @@ gpucrash_result read_sized(const Sized* given, std::size_t first_size, Sized& co
   if (given == nullptr || given->struct_size < first_size) return GPUCRASH_ERROR_INVALID_ARGUMENT;
   const auto* bytes = reinterpret_cast<const unsigned char*>(given);
   const std::size_t known = std::min<std::size_t>(given->struct_size, sizeof copy);
-  if (std::any_of(bytes + known, bytes + given->struct_size, [](unsigned char byte) { return byte != 0; })) {
+  if (std::any_of(bytes + known, bytes + given->struct_size,
+                  [](unsigned char value) { return value != 0; })) {
     return GPUCRASH_ERROR_UNSUPPORTED;
   }
   copy = {};

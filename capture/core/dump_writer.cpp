@@ -17,7 +17,8 @@ gpucrash_report::gpucrash_report(const char* path) : path_(path) {
   static std::atomic<unsigned> dumps{0};  // Two contexts, or two processes, may be writing the same path.
   char suffix[32];
   std::snprintf(suffix, sizeof suffix, ".%u-%u.tmp", static_cast<unsigned>(process_id()), dumps++);
-  ok_ = make_path(path, suffix, temporary_path_) && file_.create(temporary_path_.bytes);
+  ok_ = !is_special_file(path) && make_path(path, suffix, temporary_path_) &&
+        file_.create(temporary_path_.bytes);
 }
 
 void gpucrash_report::add_records(dump::SectionKind kind, std::uint32_t record_size, const void* records,

@@ -97,6 +97,8 @@ class Pages : Pinned {
   std::size_t size_ = 0;
 };
 
+// Whether the path names a folder, a device or the like, which must never be renamed or replaced.
+bool is_special_file(const char* path);
 bool rename_file(const char* from, const char* to);  // Replaces `to` in one step.
 void remove_file(const char* path);
 

@@ -1,5 +1,6 @@
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -85,6 +86,11 @@ bool Pages::map(const File& file, std::size_t offset, std::size_t size) {
   size_ = size;
   data_ = map_pages(size, MAP_SHARED, static_cast<int>(file.handle_), offset);
   return data_ != nullptr;
+}
+
+bool is_special_file(const char* path) {
+  struct stat status {};
+  return stat(path, &status) == 0 && !S_ISREG(status.st_mode);
 }
 
 bool rename_file(const char* from, const char* to) {

@@ -112,6 +112,11 @@ bool Pages::map(const File& file, std::size_t offset, std::size_t size) {
   return data_ != nullptr;
 }
 
+bool is_special_file(const char* path) {
+  const DWORD attributes = GetFileAttributesW(WidePath(path).text);
+  return attributes != INVALID_FILE_ATTRIBUTES && (attributes & FILE_ATTRIBUTE_DIRECTORY) != 0;
+}
+
 bool rename_file(const char* from, const char* to) {
   return MoveFileExW(WidePath(from).text, WidePath(to).text, MOVEFILE_REPLACE_EXISTING) != 0;
 }

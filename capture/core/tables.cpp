@@ -46,7 +46,7 @@ void lay_out(Layout& layout, const Capacity& capacity, Tables& tables) {
 // Every byte is written now, because a full disk would otherwise crash the first store to a page.
 bool create_recorder(const char* path, const Layout& layout, std::size_t size, File& file) {
   Path previous;
-  if (!make_path(path, ".previous", previous)) return false;
+  if (is_special_file(path) || !make_path(path, ".previous", previous)) return false;
   rename_file(path, previous.bytes);
   if (!file.create(path)) return false;
 

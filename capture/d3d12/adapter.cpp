@@ -11,12 +11,18 @@
 namespace gpucrash::capture::d3d12 {
 
 Adapter describe_adapter(ID3D12Device* device) {
+#ifdef _MSC_VER
+  const LUID luid = device->GetAdapterLuid();
+#else
+  LUID luid{};  // Other compilers return structures in another way, which the headers spell out.
+  device->GetAdapterLuid(&luid);
+#endif
   Adapter result{};
   Com<IDXGIFactory4> factory;
   Com<IDXGIAdapter> adapter;
   DXGI_ADAPTER_DESC desc{};
   if (FAILED(CreateDXGIFactory1(iid<IDXGIFactory4>(), factory.put())) ||
-      FAILED(factory->EnumAdapterByLuid(device->GetAdapterLuid(), iid<IDXGIAdapter>(), adapter.put())) ||
+      FAILED(factory->EnumAdapterByLuid(luid, iid<IDXGIAdapter>(), adapter.put())) ||
       FAILED(adapter->GetDesc(&desc))) {
     return result;
   }

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 
 #include "model/dump_layout.h"
 
@@ -11,8 +12,8 @@ namespace gpucrash::capture::d3d12 {
 template <std::size_t Size>
 void append_wide(const wchar_t* wide, dump::Text<Size>& text) {
   for (std::size_t room = Size - text.view().size(); *wide != 0; ++wide) {
-    auto point = static_cast<std::uint32_t>(wide[0]);
-    const auto next = static_cast<std::uint32_t>(wide[1]);
+    std::uint32_t point = std::char_traits<wchar_t>::to_int_type(wide[0]);
+    const std::uint32_t next = std::char_traits<wchar_t>::to_int_type(wide[1]);
     if (point >> 10 == 0xD800 >> 10 && next >> 10 == 0xDC00 >> 10) {
       point = 0x10000 + ((point & 0x3FF) << 10 | (next & 0x3FF));
       ++wide;

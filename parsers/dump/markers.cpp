@@ -240,11 +240,11 @@ void MarkerReader::read_queue(const Queue& record, std::vector<Execution>& execu
   });
   // A queue finishes its work in order, which settles the executions that left no trace of their own.
   bool later_finished = false;
-  for (auto execution = executions.rbegin(); execution != executions.rend(); ++execution) {
-    execution->state = own_state(execution->submission);
-    if (later_finished && execution->state != MarkerState::active) execution->state = MarkerState::finished;
-    if (execution->state == MarkerState::finished) later_finished = true;
-  }
+  std::for_each(executions.rbegin(), executions.rend(), [&](Execution& execution) {
+    execution.state = own_state(execution.submission);
+    if (later_finished && execution.state != MarkerState::active) execution.state = MarkerState::finished;
+    if (execution.state == MarkerState::finished) later_finished = true;
+  });
 
   for (auto first = executions.begin(); first != executions.end();) {
     const std::uint64_t frame = first->submission.frame;

@@ -10,6 +10,7 @@ namespace {
 struct SectionFacts {
   const char* name;
   std::size_t least_record_size;
+  std::size_t most_records = SIZE_MAX;  // Twice what the library can write, where each costs the reader more.
 };
 
 constexpr std::array<SectionFacts, kSectionKindCount> kSections{{
@@ -17,12 +18,12 @@ constexpr std::array<SectionFacts, kSectionKindCount> kSections{{
     {"status", sizeof(Status)},
     {"setup", sizeof(Setup)},
     {"queues", sizeof(Queue)},
-    {"submissions", sizeof(Submission)},
+    {"submissions", sizeof(Submission), 1 << 17},
     {"progress", sizeof(Progress)},
     {"markers", sizeof(Marker)},
     {"pipelines", sizeof(Pipeline)},
     {"resources", sizeof(Resource)},
-    {"findings", sizeof(Finding)},
+    {"findings", sizeof(Finding), 1 << 14},
     {"DRED lists", sizeof(DredList)},
     {"DRED operations", sizeof(DredOperation)},
     {"DRED contexts", sizeof(DredContext)},
@@ -95,6 +96,11 @@ void Sections::locate(std::string_view bytes, const Section& section, bool check
   if (found.damaged) {
     report(DiagnosticKind::damaged,
            std::string("the dump's ") + kSections[kind].name + " section is damaged");
+  }
+  if (found.stride > 0 && found.bytes.size() / found.stride > kSections[kind].most_records) {
+    found.bytes = found.bytes.substr(0, kSections[kind].most_records * found.stride);
+    report(DiagnosticKind::limit,
+           std::string("the dump has too many ") + kSections[kind].name + "; the rest are not read");
   }
 }
 

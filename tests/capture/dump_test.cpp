@@ -1,5 +1,6 @@
 // The file: how it is written, and how it reads when it is old, new, cut, corrupt or hostile.
 #include <sys/resource.h>
+#include <sys/stat.h>
 
 #include <csignal>
 #include <cstring>
@@ -199,6 +200,14 @@ TEST_CASE("a long list submitted endlessly is cut, and the marker in flight is s
   CHECK(active_names(crash) == std::vector<std::string>{"Last"});
 }
 
+TEST_CASE("more submissions and findings than any writer makes are cut") {
+  const std::vector<dump::Submission> submissions(140'000, {1, 0, 1, 1});
+  const std::vector<dump::Finding> findings(20'000, {0, 0, static_cast<dump::FindingKind>(99)});
+  const Crash crash = parse(Forgery().add(submissions).add(findings).bytes());
+  CHECK(has_diagnostic(crash, DiagnosticKind::limit, "too many submissions"));
+  CHECK(has_diagnostic(crash, DiagnosticKind::limit, "too many findings"));
+}
+
 TEST_CASE("the error decides what a dump reports") {
   gpucrash_config config = default_config();
   config.build = "cl-100";
@@ -214,6 +223,13 @@ TEST_CASE("the error decides what a dump reports") {
   CHECK(failed.device.driver_version.value == "1.2.3");
   CHECK(only_event_is(rig.crash(), EventKind::device_lost));
   CHECK(parse(dump_bytes(rig.context, -2)).events.at(0).code->name == "VK_ERROR_DEVICE_LOST");
+}
+
+TEST_CASE("a dump replaces nothing but a regular file") {
+  const Folder folder;
+  const std::string pipe = folder.file("pipe");
+  REQUIRE(mkfifo(pipe.c_str(), 0600) == 0);
+  CHECK(gpucrash_dump(Rig().context, pipe.c_str(), 0) == GPUCRASH_ERROR_IO);
 }
 
 TEST_CASE("a dump that cannot be finished leaves the old file, and nothing else") {

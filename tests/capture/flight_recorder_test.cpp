@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <filesystem>
 
 #include "tests/capture/rig.h"
 
@@ -80,7 +81,12 @@ TEST_CASE_FIXTURE(Recorder, "starting again keeps the last run's recorder") {
 }
 
 TEST_CASE_FIXTURE(Recorder, "a path that cannot be written is an error") {
-  path = folder.file("missing/flight.gcdump");
+  SUBCASE("in a missing folder") {
+    path = folder.file("missing/flight.gcdump");
+  }
+  SUBCASE("a folder, which must not be moved aside") {
+    std::filesystem::create_directory(path);
+  }
   const gpucrash_config unwritable = config();
   FakeGpu gpu;
   gpucrash_context* context = nullptr;

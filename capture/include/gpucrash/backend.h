@@ -77,7 +77,7 @@ typedef struct gpucrash_backend {
   void (*write_begin)(void* state, const gpucrash_backend_list* list, uint32_t word);
   /* The same, for when all earlier work on the queue has finished. */
   void (*write_end)(void* state, const gpucrash_backend_list* list, uint32_t word);
-  /* Makes later work wait for all earlier work. Never called inside a render pass. */
+  /* Makes later work wait for all earlier work. Sync mode needs it. Never called inside a render pass. */
   void (*barrier)(void* state, const gpucrash_backend_list* list);
   /* Follows the last write of a list, if it made any. */
   void (*end_list)(void* state, const gpucrash_backend_list* list);

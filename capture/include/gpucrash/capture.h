@@ -215,9 +215,9 @@ typedef struct gpucrash_queue {
 GPUCRASH_API gpucrash_result gpucrash_queue_create(gpucrash_context* context, gpucrash_queue_type type,
                                                    const char* name, gpucrash_queue* queue);
 
-/* Call it just before the real submission and in the same order, so under the same lock. Put a secondary
- * command buffer or bundle before the list that executes it. GPUCRASH_ERROR_FULL means that some of the lists
- * were not recorded; the others were. */
+/* Call it just before the real submission and in the same order, so under the same lock. Put secondary
+ * command buffers and bundles in the order that they run, before the list that executes them.
+ * GPUCRASH_ERROR_FULL means that some of the lists were not recorded; the others were. */
 GPUCRASH_API gpucrash_result gpucrash_submit(gpucrash_context* context, gpucrash_queue queue,
                                              const gpucrash_list* lists, uint32_t list_count);
 
