@@ -40,6 +40,13 @@ TEST_CASE("lists appear on their queues in the order of submission, and unsubmit
   CHECK(crash.queues[1].kind == QueueKind::compute);
 }
 
+TEST_CASE("a list that is seen to be running stays so, even if a later one finishes") {
+  const Rig rig;
+  rig.gpu.run(rig.submit("Hung").commands, 2);
+  rig.gpu.run(rig.submit("Overtook").commands);
+  CHECK(first_queue(rig) == ">Frame 0(>L(>Hung) +L(+Overtook))");
+}
+
 TEST_CASE("a list submitted again starts afresh") {
   for (const bool own_memory : {false, true}) {
     const Rig rig(default_config(), {.own_memory = own_memory});
