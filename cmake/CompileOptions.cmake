@@ -11,11 +11,14 @@ function(gpucrash_configure_target target standard)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   if(MSVC)
     target_compile_options(${target} PRIVATE /W4 /utf-8 /permissive- $<$<BOOL:${GPUCRASH_WERROR}>:/WX>)
-    target_compile_definitions(${target} PRIVATE _CRT_SECURE_NO_WARNINGS)
+    target_compile_definitions(${target} PRIVATE _CRT_SECURE_NO_WARNINGS NOMINMAX)
   else()
     # Designated initializers leave fields at their defaults on purpose.
     target_compile_options(${target} PRIVATE
       -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
       $<$<BOOL:${GPUCRASH_WERROR}>:-Werror>)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+      target_compile_options(${target} PRIVATE -Wno-restrict) # GCC 12 warns wrongly of "text" + std::string.
+    endif()
   endif()
 endfunction()

@@ -4,21 +4,27 @@
 #include <utility>
 
 #include "model/limits.h"
+#include "model/text.h"
 
 namespace gpucrash {
 
+// Past the limit the first events of a kind stay, and so does its latest: the first may be the failure, and
+// the latest may have led up to one. Lost devices are tallied apart, so no flood of other calls hides one.
 void Crash::add(Event event) {
-  std::uint32_t& count = event_counts[static_cast<std::size_t>(event.kind)];
-  if (count > limits::kEventsOfOneKind && !event.reason && !(event.code && event.code->means_device_lost()))
+  EventTally& tally =
+      event_tallies[2 * static_cast<std::size_t>(event.kind) + (event.has_loss_code() ? 1 : 0)];
+  if (tally.count < limits::kEventsOfOneKind) {
+    tally = {tally.count + 1, static_cast<std::uint32_t>(events.size())};
+    events.push_back(std::move(event));
     return;
-  // A flood of harmless failed calls must not crowd out the one that lost the device.
-  if (count >= 2 * limits::kEventsOfOneKind) return;
-  if (++count == limits::kEventsOfOneKind + 1) {
-    add(Diagnostic{DiagnosticKind::limit,
-                   "an error or warning repeats over 1,000 times; later ones are not kept", event.origin.file,
-                   event.origin.line});
   }
-  events.push_back(std::move(event));
+  if (tally.count == limits::kEventsOfOneKind && event.kind != EventKind::progress) {
+    ++tally.count;
+    add(Diagnostic{DiagnosticKind::limit,
+                   "over 1,000 errors or warnings of one kind; the first and the last are kept",
+                   event.origin.file, event.origin.line});
+  }
+  events[tally.last] = std::move(event);
 }
 
 void Crash::add(Resource resource) {
@@ -49,6 +55,24 @@ void Crash::add_personal_word(std::string_view word) {
   if (!word.empty() && !listed && personal_words.size() < limits::kListLength) {
     personal_words.emplace_back(word.substr(0, limits::kTextBytes));
   }
+}
+
+std::string_view tool_for(AttachmentKind kind) {
+  switch (kind) {
+    case AttachmentKind::minidump: return "WinDbg or Visual Studio";
+    case AttachmentKind::aftermath_dump: return "NVIDIA Nsight Graphics";
+    case AttachmentKind::apple_report: return "Xcode or Console";
+    case AttachmentKind::radv_dump: return "a text editor (start with trace.log)";
+  }
+  return {};
+}
+
+Api api_named_in(std::string_view text) {
+  if (contains_any(text, {"D3D12", "d3d12", "DirectX 12"})) return Api::d3d12;
+  if (contains_any(text, {"D3D11", "d3d11"})) return Api::d3d11;
+  if (contains_any(text, {"Vulkan", "VK_ERROR"})) return Api::vulkan;
+  if (contains(text, "OpenGL")) return Api::opengl;
+  return contains_any(text, {"Metal", "LogAGX"}) ? Api::metal : Api::unknown;
 }
 
 Vendor vendor_from_id(std::uint32_t pci_id) {

@@ -108,6 +108,9 @@ constexpr auto enum_names(AttachmentKind) {
   return std::array{"minidump", "aftermath_dump", "apple_report", "radv_dump"};
 }
 
+// The program that opens an attachment.
+std::string_view tool_for(AttachmentKind kind);
+
 // A file that belongs to the crash and that another tool opens.
 struct Attachment {
   AttachmentKind kind = AttachmentKind::minidump;
@@ -146,13 +149,15 @@ struct ValidationCount {
 // How far a log goes, which shows whether the program outlived an error.
 struct Extent {
   std::uint64_t lines = 0;
+  std::optional<double> first_time;
   std::optional<double> last_time;  // On the events' clock.
   bool whole_system = false;        // A kernel log: it outlives processes, and may hold many incidents.
 };
 
 struct Crash {
-  bool recognized = false;    // Some parser knew the format.
-  std::vector<Event> events;  // In the input's order.
+  bool recognized = false;        // Some parser knew the format.
+  bool process_survived = false;  // A crash reporter filed it as an ensure or a stall.
+  std::vector<Event> events;      // In the input's order.
   std::vector<Queue> queues;
   std::vector<Resource> resources;
   std::vector<ValidationCount> validation;
@@ -164,7 +169,7 @@ struct Crash {
   Extent extent;
 
   std::string guid;                         // The crash reporter's id for it.
-  std::string run;                          // Text that is the same in every copy of one run's log.
+  std::string run;                          // The line that opens a run's log.
   std::optional<std::int64_t> unix_time;    // When it happened, if the input says so outright.
   std::optional<double> clock_epoch;        // Unix time of zero on the events' clock, where known.
   std::vector<std::string> personal_words;  // User and machine names that the input gives away.
@@ -178,9 +183,16 @@ struct Crash {
   void add_personal_word(std::string_view word);
 
   // Bookkeeping for the limits.
-  std::array<std::uint32_t, kEventKindCount> event_counts{};
+  struct EventTally {
+    std::uint32_t count = 0;
+    std::uint32_t last = 0;  // Index into `events`.
+  };
+  std::array<EventTally, 2 * kEventKindCount> event_tallies{};
   std::size_t marker_count = 0;
 };
+
+// The API in a name such as "LogD3D12RHI" or "DirectX 12".
+Api api_named_in(std::string_view text);
 
 // From a PCI vendor id, or from an adapter's name.
 Vendor vendor_from_id(std::uint32_t pci_id);

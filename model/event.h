@@ -22,8 +22,10 @@ enum class EventKind {
   // The GPU, as a driver or a vendor's tool saw it.
   timeout,
   page_fault,      // Perhaps with an `address`.
+  fault_excluded,  // A tool that examined the crash found no fault.
   reset_victim,    // The context was lost to a reset that it did not cause.
   driver_failure,  // Of the driver, firmware, bus or hardware.
+  lost_to_memory,  // A lack of video memory is given as the reason for a loss.
   recovery_began,
   recovery_ended,
   process_named,  // A driver names the `process` of the record around it.
@@ -42,9 +44,10 @@ enum class EventKind {
   ensure,
   stall,
   crash_requested,  // On purpose, from the console.
-  benchmark_round,
+  benchmark_round,  // The start-up benchmark finished its second round; `detail` is how long that took.
   benchmark_finished,
-  progress,  // A milestone that only a working program reaches, such as loading a map.
+  run_began,  // One file can hold several runs.
+  progress,   // A milestone that only a working program reaches, such as loading a map.
   clean_exit,
 };
 inline constexpr std::size_t kEventKindCount = static_cast<std::size_t>(EventKind::clean_exit) + 1;
@@ -57,11 +60,16 @@ struct Event {
   std::optional<ResultCode> code;
   std::optional<ResultCode> reason;
   std::optional<std::uint64_t> address;
-  std::string subject;  // What failed, the same on every machine: a call, a message, "Xid 79".
-  std::string detail;   // A few words that explain it: "the GPU fell off the bus", "read".
+  std::string subject;      // What failed, the same on every machine: a call, a message, "Xid 79".
+  std::string detail;       // A few words that explain it: "the GPU fell off the bus", "read".
+  std::string source_file;  // Where the program noticed it, without a folder or a line.
   std::string process;
-  std::string gpu;         // Tells GPUs apart in a system-wide log: a PCI address.
+  std::string gpu;  // Tells GPUs apart in a system-wide log: a PCI address.
+  bool from_kernel = false;
   bool recovered = false;  // The input itself shows that the program got past it.
+  bool follow_up = false;  // It reports the aftermath of some failure, and stands only if none is found.
+
+  [[nodiscard]] bool has_loss_code() const { return reason || (code && code->means_device_lost()); }
 };
 
 }  // namespace gpucrash

@@ -18,11 +18,15 @@ inline constexpr std::size_t kListLength = 200;  // Diagnostics, validation ids,
 inline constexpr std::size_t kTimings = 10'000;
 inline constexpr std::size_t kXmlDepth = 64;
 inline constexpr std::size_t kJsonDepth = 256;
-inline constexpr std::size_t kDocumentBytes = 16 << 20;  // XML and JSON, which are read whole.
+inline constexpr std::size_t kDocumentBytes = 8 << 20;  // XML and JSON, which are read whole.
 inline constexpr std::size_t kDumpBytes = 256 << 20;
 inline constexpr std::size_t kBufferedZipBytes = 128 << 20;  // A zip that is not a file of its own.
-inline constexpr std::uint64_t kInflatedBytes = std::uint64_t{2} << 30;
-inline constexpr std::size_t kArchiveEntries = 100'000;
-inline constexpr std::size_t kContainerNesting = 4;
+// One input may inflate to this many bytes, plus kInflationRatio for each byte read from it.
+inline constexpr std::uint64_t kInflatedBytes = 256 << 20;
+inline constexpr std::uint64_t kInflationRatio = 100;
+inline constexpr std::size_t kZipEntries = 500'000;
+inline constexpr std::size_t kFilesInOneCrash = 100;
+inline constexpr std::size_t kContainerNesting =
+    6;  // An upload counts twice: it is compressed, and holds files.
 
 }  // namespace gpucrash::limits

@@ -1,6 +1,7 @@
 // Marker trees: what each queue had finished, was running and had not begun.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -44,6 +45,19 @@ struct Queue {
   std::string source;  // A label for reports, such as "rhi_breadcrumbs" or "dred". Rules never read it.
   std::string file;
   std::vector<Marker> markers;
+  std::uint64_t line = 0;
 };
+
+// Whether the marker, or any below it, is active.
+inline bool has_active_marker(const Marker& marker) {
+  return marker.state == MarkerState::active ||
+         std::any_of(marker.children.begin(), marker.children.end(),
+                     [](const Marker& child) { return has_active_marker(child); });
+}
+
+inline bool has_active_marker(const Queue& queue) {
+  return std::any_of(queue.markers.begin(), queue.markers.end(),
+                     [](const Marker& root) { return has_active_marker(root); });
+}
 
 }  // namespace gpucrash

@@ -1,5 +1,6 @@
 #include "model/result_code.h"
 
+#include <algorithm>
 #include <charconv>
 #include <cstdio>
 
@@ -75,6 +76,11 @@ ResultCode from_hresult(std::uint32_t value) {
 
 ResultCode from_vk_result(std::int32_t value) {
   return from_value(value, "VkResult " + std::to_string(value));
+}
+
+bool is_known_result_name(std::string_view name) {
+  return std::any_of(std::begin(kKnownCodes), std::end(kKnownCodes),
+                     [&](const KnownCode& code) { return code.name == name; });
 }
 
 std::optional<ResultCode> parse_result_code(std::string_view text) {

@@ -28,6 +28,8 @@ struct ResultCode {
 ResultCode from_hresult(std::uint32_t value);
 ResultCode from_vk_result(std::int32_t value);
 
+bool is_known_result_name(std::string_view name);
+
 // Reads a code's name, or a failing HRESULT in hex: either case, with or without 0x, maybe sign-extended.
 std::optional<ResultCode> parse_result_code(std::string_view text);
 

@@ -39,6 +39,7 @@ Marker* TreeBuilder::add(std::size_t indent, Marker marker) {
 
   std::vector<Marker>* siblings = &current->markers;
   for (std::size_t depth = 0; depth < open_indents_.size(); ++depth) siblings = &siblings->back().children;
+  if (marker.name.empty()) marker.name = "(unnamed)";
   open_indents_.push_back(indent);
   ++crash_.marker_count;
   return &siblings->emplace_back(std::move(marker));

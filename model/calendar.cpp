@@ -1,0 +1,48 @@
+#include "model/calendar.h"
+
+#include <cstdio>
+
+#include "model/text.h"
+
+namespace gpucrash {
+
+std::int64_t days_since_epoch(std::int64_t year, std::int64_t month, std::int64_t day) {
+  // Years that begin in March end with their leap day, and their months follow a pattern of 153 days in 5.
+  const std::int64_t years = month <= 2 ? year - 1 : year;
+  const std::int64_t months = (month + 9) % 12;
+  constexpr std::int64_t kDaysBefore1970 = 719'469;
+  return years * 365 + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 + day - kDaysBefore1970;
+}
+
+std::optional<std::int64_t> parse_date_time(std::string_view text) {
+  constexpr std::string_view kShape = "0000-00-00-00-00-00";
+  if (text.size() < kShape.size()) return std::nullopt;
+  std::int64_t fields[6] = {};
+  for (std::size_t i = 0, field = 0; i < kShape.size(); ++i) {
+    if (is_digit(text[i]) != is_digit(kShape[i])) return std::nullopt;
+    if (is_digit(text[i])) {
+      fields[field] = fields[field] * 10 + (text[i] - '0');
+    } else {
+      ++field;
+    }
+  }
+  const auto [year, month, day, hour, minute, second] = fields;
+  return days_since_epoch(year, month, day) * kSecondsPerDay + (hour * 60 + minute) * 60 + second;
+}
+
+std::string to_iso_time(std::int64_t unix_time) {
+  const std::int64_t days = unix_time / kSecondsPerDay;
+  if (unix_time < 0 || days >= days_since_epoch(10'000, 1, 1)) return {};
+  int year = 1970 + static_cast<int>(days / 366);
+  while (days_since_epoch(year + 1, 1, 1) <= days) ++year;
+  int month = 12;
+  while (days_since_epoch(year, month, 1) > days) --month;
+  const int day = static_cast<int>(days - days_since_epoch(year, month, 1)) + 1;
+  const int seconds = static_cast<int>(unix_time % kSecondsPerDay);
+  char text[80];
+  std::snprintf(text, sizeof text, "%04d-%02d-%02dT%02d:%02d:%02dZ", year, month, day, seconds / 3600,
+                seconds / 60 % 60, seconds % 60);
+  return text;
+}
+
+}  // namespace gpucrash

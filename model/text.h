@@ -1,0 +1,71 @@
+// String helpers for the text that the model holds.
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace gpucrash {
+
+inline bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+inline bool is_upper(char c) {
+  return c >= 'A' && c <= 'Z';
+}
+inline bool is_word_char(char c) {
+  return is_digit(c) || is_upper(c) || (c >= 'a' && c <= 'z') || c == '_';
+}
+
+inline bool contains(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+bool contains_any(std::string_view text, std::initializer_list<std::string_view> parts);
+
+std::string_view trim(std::string_view text);
+
+// What follows the first `marker`, trimmed. Nothing if `marker` is absent.
+std::optional<std::string_view> after(std::string_view text, std::string_view marker);
+
+// What follows `label`, trimmed, if the text begins with it after any indentation.
+std::optional<std::string_view> labelled(std::string_view text, std::string_view label);
+
+// What precedes the first `marker`, trimmed. All of the text if `marker` is absent.
+std::string_view before(std::string_view text, std::string_view marker);
+
+// The letters, digits and underscores that the text begins with.
+std::string_view first_word(std::string_view text);
+
+// The last part of a path with either kind of slash.
+std::string_view base_name(std::string_view path);
+
+std::string lower_case(std::string_view text);  // ASCII only.
+
+// These read the number that the text begins with. Hex may have a 0x.
+std::optional<std::uint64_t> parse_hex(std::string_view text);
+std::optional<std::int64_t> parse_integer(std::string_view text);
+std::optional<double> parse_decimal(std::string_view text);
+
+std::string to_hex(std::uint64_t value);  // With 0x, in lower case.
+
+// FNV-1a, as 16 hex digits. Stored signatures depend on it, so it never changes.
+std::string stable_hash(std::string_view text);
+
+// How deeply brackets and braces nest outside strings. Checked first, it keeps a parser's recursion bounded.
+std::size_t json_depth(std::string_view text);
+
+bool is_utf8(std::string_view text);
+void append_utf8(std::string& text, char32_t code_point);
+
+// Keeps what is valid UTF-8 and reads every other byte as Windows-1252.
+std::string to_utf8(std::string_view text);
+
+// A copy of at most `limit` bytes and an ellipsis, cut between characters.
+std::string shortened(std::string_view text, std::size_t limit);
+
+// A copy within the model's limit on one name or quote.
+std::string kept(std::string_view text);
+
+}  // namespace gpucrash

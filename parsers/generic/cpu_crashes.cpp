@@ -1,0 +1,39 @@
+// How systems, runtimes and other engines say that a process died.
+#include "parsers/text/parser.h"
+
+namespace gpucrash {
+namespace {
+
+constexpr std::string_view kDeaths[] = {
+    "Unhandled exception: page fault",  // Wine, of a CPU exception.
+    "wine: Unhandled ",
+    "Fatal signal ",                // Android.
+    "Program crashed with signal",  // Godot.
+    "Crash!!!",                     // Unity, with the next two.
+    "Unrecoverable GPU device error",
+    "Unrecoverable D3D12 device error",
+    "terminate called after throwing",
+    "Segmentation fault",
+};
+
+bool read(const Line& line, Log& log) {
+  // In an Unreal log file such a line is a child process's.
+  if (line.claimed || !line.category.empty() || !log.crash.run.empty()) return false;
+  for (const std::string_view death : kDeaths) {
+    const std::size_t at = line.text.find(death);
+    if (at == line.text.npos) continue;
+    Event event = log.event(EventKind::fatal_error, line);
+    event.subject = kept(before(line.text.substr(at), ","));
+    log.crash.add(std::move(event));
+    return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Grammar cpu_crashes() {
+  return line_grammar<read>({std::begin(kDeaths), std::end(kDeaths)});
+}
+
+}  // namespace gpucrash

@@ -1,0 +1,103 @@
+// Any program's log: a graphics failure named by its DXGI or Vulkan code, in whatever words.
+//
+//   d3d12: Device removed reason (887a0006).
+//   ERROR: Vulkan: Cannot submit graphics queue. Error code: VK_ERROR_DEVICE_LOST
+#include "parsers/text/parser.h"
+#include "parsers/text/pattern.h"
+#include "parsers/unreal/entry.h"
+
+namespace gpucrash {
+namespace {
+
+// What stands before a code in a line that speaks of it without reporting it.
+constinit const Pattern kMention(
+    R"((?i)(?:\b(?:no|not(?: an?)?|without|never|case|if|unless|upon|handlers? for|callbacks? for|handles?|handling|)"
+    R"(simulate|(?:can|may|might|will|could) (?:return|cause|result in))|[=!]=)[ (]*$)");
+// vkQueueSubmit failed -4
+constinit const Pattern kVulkanLossByNumber(R"(vk[A-Z]\w+.*(?i:fail|error|result|return)\w*\D{0,20}-4\b)");
+
+std::optional<ResultCode> code_of(std::string_view word, bool negative) {
+  if (word == "ErrorDeviceLost" || word == "eErrorDeviceLost" || word == "ERROR_DEVICE_LOST")
+    word = "VK_ERROR_DEVICE_LOST";
+  // The DXGI codes as signed and as unsigned decimals.
+  if ((negative && word.starts_with("20052705")) || (negative && word == "2005270496") ||
+      word.starts_with("22896967")) {
+    const std::int64_t value = parse_integer(word).value_or(0);
+    return from_hresult(static_cast<std::uint32_t>(negative ? -value : value));
+  }
+  std::optional<ResultCode> code = parse_result_code(word);
+  return code && is_known_result_name(code->name) ? code : std::nullopt;
+}
+
+// These codes come from all of Windows, so the line must be about graphics.
+bool is_about_graphics(std::string_view lower) {
+  return contains_any(
+      lower, {"d3d", "direct3d", "directx", "dx11", "dx12", "dxgi", "vulkan", "gpu", "texture", "swapchain",
+              "swap chain", "committedresource", "commandlist", "command list", "pipeline"});
+}
+
+bool speaks_of_failure(std::string_view lower) {
+  return contains_any(lower, {"fail", "error:", "fatal", "exception", "cannot", "could not", "unable"});
+}
+
+bool read_codes(const Line& line, Log& log) {
+  const std::string_view text = line.text.substr(0, 4096);
+  const std::string lower = lower_case(text);
+  if (contains(lower, "spec states")) return false;
+  Event event = log.event(EventKind::call_failed, line);
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::string_view word = first_word(text.substr(at));
+    const std::string_view front = text.substr(0, at);
+    at += word.size();
+    std::optional<ResultCode> code = word.size() >= 8 ? code_of(word, front.ends_with('-')) : std::nullopt;
+    if (!code || kMention.find(front.substr(front.size() - std::min<std::size_t>(front.size(), 24))))
+      continue;
+    // A bare number may be a hash or an id.
+    if (word.size() == 8 && !is_about_graphics(lower) &&
+        !contains_any(lower, {"fail", "error", "hr", "result", "device"}))
+      continue;
+
+    const bool is_reason =
+        contains(std::string_view(lower).substr(0, front.size()), "reason") && contains(lower, "remov");
+    const bool names_loss = code->means_device_lost();
+    const bool names_video_memory = code->name == "VK_ERROR_OUT_OF_DEVICE_MEMORY";
+    if (is_reason || (event.has_loss_code() && names_loss && code->name != event.code.value_or(*code).name)) {
+      if (!event.reason) event.reason = std::move(code);
+    } else if (names_loss || (!event.code && (names_video_memory ||
+                                              (is_about_graphics(lower) && speaks_of_failure(lower))))) {
+      event.code = std::move(code);
+    }
+  }
+  if (!event.code && contains(text, "-4") && kVulkanLossByNumber.find(text)) event.code = from_vk_result(-4);
+  if (!event.code && !event.reason) return false;
+  log.imply(log.crash.application.api, api_named_in(text), line);
+  log.crash.add(std::move(event));
+  return true;
+}
+
+bool read(const Line& line, Log& log) {
+  if (line.claimed) return false;
+  // Unreal's own grammars are known, and its logs quote all sorts of things: trust only the RHI's errors
+  // there.
+  if (log.is_unreal() &&
+      !(is_graphics_category(line.category) && line.verbosity == Verbosity::error &&
+        contains_any(line.text, {"ERROR_DEVICE_", "DRIVER_INTERNAL", "887A00", "887a00"}))) {
+    return false;
+  }
+  if (read_codes(line, log)) return true;
+  if (contains(line.text, "Vulkan device was lost")) return log.add(EventKind::device_lost, line);
+  return contains(line.text, "GfxDevice was out of") && log.add(EventKind::lost_to_memory, line);
+}
+
+}  // namespace
+
+Grammar result_codes() {
+  return line_grammar<read>({"DXGI_ERROR_",      "VK_ERROR_",    "ERROR_DEVICE_LOST", "ErrorDeviceLost",
+                             "887a000",          "887A000",      "887a002",           "887A002",
+                             "8007000e",         "8007000E",     "80070057",          "E_OUTOFMEMORY",
+                             "E_INVALIDARG",     "-2005270",     "22896967",          "vkQueue",
+                             "vkWaitFor",        "vkDeviceWait", "vkGetFence",        "device was lost",
+                             "GfxDevice was out"});
+}
+
+}  // namespace gpucrash

@@ -1,0 +1,87 @@
+#include "parsers/input/encoding.h"
+
+#include "model/text.h"
+
+namespace gpucrash {
+namespace {
+
+constexpr std::size_t kSampleBytes = 512;
+
+bool is_stray_control(char c) {
+  const bool in_text = (c >= '\a' && c <= '\r') || c == '\x1B';
+  return c >= 0 && c < ' ' && !in_text;
+}
+
+// Text may hold the odd control character, and a run of NULs counts as one: a power cut leaves such a run.
+bool looks_like_text(std::string_view sample) {
+  std::size_t strays = 0;
+  char previous = ' ';
+  for (const char c : sample) {
+    if (is_stray_control(c) && (c != '\0' || previous != '\0')) ++strays;
+    previous = c;
+  }
+  return strays <= 1 + sample.size() / 50;
+}
+
+// Every log is mostly ASCII, which in UTF-16 has a NUL in one half of each unit.
+bool looks_like_utf16(std::string_view sample, std::size_t low_half) {
+  std::size_t ascii = 0;
+  std::size_t strays = 0;
+  for (std::size_t i = 0; i + 1 < sample.size(); i += 2) {
+    if (sample[i + 1 - low_half] == '\0') ++(is_stray_control(sample[i + low_half]) ? strays : ascii);
+  }
+  return ascii > sample.size() / 8 && strays <= ascii / 50;
+}
+
+}  // namespace
+
+Encoding detect_encoding(std::string_view head) {
+  if (head.starts_with(std::string_view("\xFF\xFE\0\0", 4))) return Encoding::binary;  // UTF-32.
+  if (head.starts_with("\xFF\xFE")) return Encoding::utf16_le;
+  if (head.starts_with("\xFE\xFF")) return Encoding::utf16_be;
+
+  std::string_view sample = head.substr(0, kSampleBytes);
+  sample = sample.substr(0, sample.find_last_not_of('\0') + 1);
+  if (sample.empty()) return head.empty() ? Encoding::bytes : Encoding::binary;
+  if (looks_like_text(sample)) return Encoding::bytes;
+  if (looks_like_utf16(sample, 0)) return Encoding::utf16_le;
+  if (looks_like_utf16(sample, 1)) return Encoding::utf16_be;
+  return Encoding::binary;
+}
+
+std::size_t Utf16Source::read(char* buffer, std::size_t size) {
+  if (offset_ == decoded_.size()) decode_more();
+  const std::size_t count = decoded_.copy(buffer, size, offset_);
+  offset_ += count;
+  return count;
+}
+
+void Utf16Source::decode_more() {
+  constexpr std::size_t kStep = 64 << 10;
+  const std::string_view bytes = inner_.peek(kStep + 2);  // With room for a pair that straddles the step.
+  const auto unit_at = [&](std::size_t i) {
+    const auto first = static_cast<unsigned char>(bytes[i]);
+    const auto second = static_cast<unsigned char>(bytes[i + 1]);
+    return static_cast<char32_t>(big_endian_ ? first << 8 | second : second << 8 | first);
+  };
+  decoded_.clear();
+  offset_ = 0;
+  std::size_t i = 0;
+  for (; i < kStep && i + 1 < bytes.size(); i += 2) {
+    char32_t code_point = unit_at(i);
+    if (code_point < 0x80) {
+      decoded_ += static_cast<char>(code_point);
+      continue;
+    }
+    if (code_point >> 10 == 0xD800 >> 10 && i + 3 < bytes.size() && unit_at(i + 2) >> 10 == 0xDC00 >> 10) {
+      i += 2;
+      code_point = 0x10000 + ((code_point & 0x3FF) << 10) + (unit_at(i) & 0x3FF);
+    } else if (code_point >> 11 == 0xD800 >> 11) {
+      code_point = 0xFFFD;
+    }
+    append_utf8(decoded_, code_point);
+  }
+  inner_.skip(i);
+}
+
+}  // namespace gpucrash

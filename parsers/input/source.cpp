@@ -1,0 +1,63 @@
+#include "parsers/input/source.h"
+
+#include <algorithm>
+
+namespace gpucrash {
+
+std::size_t MemorySource::read(char* buffer, std::size_t size) {
+  const std::size_t count = bytes_.copy(buffer, size, offset_);
+  offset_ += count;
+  return count;
+}
+
+void MemorySource::seek(std::uint64_t offset) {
+  offset_ = static_cast<std::size_t>(std::min<std::uint64_t>(offset, bytes_.size()));
+}
+
+std::size_t Stream::read(char* buffer, std::size_t size) {
+  if (offset_ == ahead_.size()) return read_inner(buffer, size);
+  const std::size_t count = ahead_.copy(buffer, size, offset_);
+  offset_ += count;
+  return count;
+}
+
+std::string_view Stream::peek(std::size_t size) {
+  ahead_.erase(0, offset_);
+  offset_ = 0;
+  while (ahead_.size() < size && !ended_) {
+    const std::size_t have = ahead_.size();
+    ahead_.resize(size);
+    ahead_.resize(have + read_inner(ahead_.data() + have, size - have));
+  }
+  return std::string_view(ahead_).substr(0, size);
+}
+
+std::string Stream::read_rest(std::size_t limit, std::string_view what) {
+  constexpr std::size_t kStep = 64 << 10;
+  std::string bytes;
+  for (std::size_t count = 1; count > 0 && bytes.size() < limit;) {
+    const std::size_t have = bytes.size();
+    bytes.resize(std::min(have + kStep, limit));
+    count = read(bytes.data() + have, bytes.size() - have);
+    bytes.resize(have + count);
+  }
+  if (!peek(1).empty()) {
+    error_.emplace(std::string(what) + " is over the limit of " + std::to_string(limit >> 20) + " MiB",
+                   DiagnosticKind::limit);
+  }
+  return bytes;
+}
+
+std::size_t Stream::read_inner(char* buffer, std::size_t size) {
+  if (ended_) return 0;
+  std::size_t count = 0;
+  try {
+    count = inner_.read(buffer, size);
+  } catch (const ReadError& error) {
+    error_ = error;
+  }
+  ended_ = count == 0;
+  return count;
+}
+
+}  // namespace gpucrash

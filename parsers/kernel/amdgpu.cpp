@@ -1,0 +1,83 @@
+// The amdgpu kernel driver's timeouts, faults and resets.
+#include "parsers/kernel/record.h"
+
+namespace gpucrash {
+namespace {
+
+// "for process Game.exe pid 49055 thread vkd3d_queue pid 49221". The name may be empty, or hold spaces.
+std::string process_in(std::string_view text) {
+  text = after(text, "Process information:").value_or(text);
+  const std::size_t label = text.find("rocess ");
+  const std::size_t pid = text.find(" pid ", label);
+  constexpr std::size_t kLabelLength = 6;
+  return pid == text.npos ? "" : kept(trim(text.substr(label + kLabelLength, pid - label - kLabelLength)));
+}
+
+bool add_fault(const KernelRecord& record, std::optional<std::uint64_t> address) {
+  Event fault = record.event(EventKind::page_fault);
+  fault.address = address;
+  fault.process = process_in(record.text);
+  return record.add(std::move(fault));
+}
+
+bool read_fault(const KernelRecord& record) {
+  const std::string_view text = record.text;
+  // [gfxhub] page fault (src_id:0 ring:24 vmid:6 pasid:32833)
+  if (contains_any(text, {"page fault (src_id", "GPU fault detected:"}))
+    return add_fault(record, std::nullopt);
+  if (const auto address = after(text, "in page starting at address"))
+    return add_fault(record, parse_hex(*address));
+  // Older chips give a page number.
+  if (const auto page = after(text, "PROTECTION_FAULT_ADDR")) {
+    const auto number = parse_hex(*page);
+    return add_fault(record, number ? std::optional(*number << 12) : std::nullopt);
+  }
+  if (const auto page = contains(text, "VM fault (") ? after(text, "at page") : std::nullopt) {
+    const auto number = parse_integer(*page);
+    return add_fault(record,
+                     number ? std::optional(static_cast<std::uint64_t>(*number) << 12) : std::nullopt);
+  }
+  return contains(text, "Faulty UTCL2 client ID:") && record.add(EventKind::notice);
+}
+
+bool read_record(const KernelRecord& record) {
+  const std::string_view text = record.text;
+  if (read_fault(record)) return true;
+  // ring gfx_0.0.0 timeout, signaled seq=80124, emitted seq=80127
+  if (const auto ring = after(text, "ring ");
+      ring && after(*ring, " ").value_or("").starts_with("timeout,")) {
+    return record.add(EventKind::timeout, {}, "ring " + std::string(before(*ring, " ")) + " timed out");
+  }
+  if (contains(text, "device lost from bus")) {
+    return record.add(EventKind::driver_failure, "amdgpu bus", "the GPU dropped off the PCIe bus");
+  }
+  if (contains(text, "SMU: I'm not done with your previous command")) {
+    return record.add(EventKind::driver_failure, "amdgpu SMU",
+                      "the power-management firmware (SMU) stopped answering");
+  }
+  if (!contains_any(text, {"amdgpu ", "amdgpu]", "drmn", "[drm"})) return false;
+
+  if (contains(text, "GPU reset begin") || (contains(text, "Starting ") && contains(text, " ring reset"))) {
+    return record.add(EventKind::recovery_began);
+  }
+  if (contains(text, ") succeeded") || (contains(text, "Ring ") && contains(text, " reset succeeded"))) {
+    return record.add(EventKind::recovery_ended);
+  }
+  Event named = record.event(EventKind::process_named);
+  named.process = process_in(text);
+  return named.process.empty() || record.add(std::move(named));
+}
+
+bool read(const Line& line, Log& log) {
+  return read_records(line, log, Vendor::amd, read_record);
+}
+
+}  // namespace
+
+Grammar amdgpu() {
+  return line_grammar<read>({"amdgpu ", "amdgpu]", "amdgpu:", "drmn0: ", "drmn1: ", "[drm ERROR",
+                             "VM fault (", "fault (src_id", "page starting at", " timeout, signaled",
+                             "but soft recovered"});
+}
+
+}  // namespace gpucrash

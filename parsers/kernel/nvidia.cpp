@@ -1,0 +1,115 @@
+// The NVIDIA kernel driver's Xid reports, and the failures that it logs without one.
+//
+//   NVRM: Xid (PCI:0000:1a:00): 31, pid=8643, name=skiff, Ch 00000051, intr 00000000. MMU Fault: ENGINE ...
+#include <algorithm>
+
+#include "parsers/kernel/record.h"
+
+namespace gpucrash {
+namespace {
+
+struct Xid {
+  std::int64_t first;
+  std::int64_t last;
+  EventKind kind;
+  std::string_view meaning;
+  bool follow_up = false;
+};
+
+constexpr Xid kXids[] = {
+    {8, 8, EventKind::timeout, "the watchdog saw the GPU stop making progress"},
+    {13, 13, EventKind::device_lost, "the graphics engine or a shader raised an exception"},
+    {31, 31, EventKind::page_fault, "the GPU's memory unit faulted"},
+    {32, 32, EventKind::driver_failure, "the command stream was corrupt"},
+    {38, 38, EventKind::driver_failure, "the driver's firmware failed"},
+    {43, 43, EventKind::device_lost, "a channel was stopped after an application's fault", true},
+    {44, 44, EventKind::driver_failure, "the graphics engine faulted during a context switch"},
+    {45, 45, EventKind::reset_victim,
+     "a channel was cleaned up because of something else, or its process was killed", true},
+    {46, 46, EventKind::timeout, "the GPU stopped processing"},
+    {48, 48, EventKind::driver_failure, "video memory had an uncorrectable error"},
+    {56, 56, EventKind::driver_failure, "the display engine failed"},
+    {61, 61, EventKind::driver_failure, "an internal microcontroller hit a breakpoint"},
+    {62, 62, EventKind::driver_failure, "an internal microcontroller halted"},
+    {63, 63, EventKind::notice, "a page of video memory was retired"},
+    {64, 64, EventKind::driver_failure, "a page of video memory could not be retired"},
+    {69, 69, EventKind::device_lost, "the graphics engine rejected a command"},
+    {74, 74, EventKind::driver_failure, "NVLink failed"},
+    {79, 79, EventKind::driver_failure, "the GPU fell off the bus"},
+    {92, 92, EventKind::notice, "video memory had many corrected errors"},
+    {94, 94, EventKind::driver_failure, "video memory had a contained error"},
+    {95, 95, EventKind::driver_failure, "video memory had an uncontained error"},
+    {109, 109, EventKind::timeout, "a context switch timed out"},
+    {119, 119, EventKind::driver_failure, "the GSP firmware stopped answering"},
+    {120, 120, EventKind::driver_failure, "the GSP firmware failed"},
+    {144, 150, EventKind::driver_failure, "NVLink failed"},
+    {154, 154, EventKind::driver_failure, "the GPU needs a recovery action", true},
+};
+
+constexpr Xid kUnlistedXid = {0, 0, EventKind::device_lost,
+                              "a code that gpucrash does not know; see NVIDIA's Xid catalog"};
+
+// "0x17_00592000"
+std::optional<std::uint64_t> split_address(std::string_view text) {
+  std::string digits(first_word(text));
+  std::erase(digits, '_');
+  return parse_hex(digits);
+}
+
+bool read_xid(const KernelRecord& record, std::int64_t code, std::string_view rest) {
+  const Xid* xid =
+      std::ranges::find_if(kXids, [&](const Xid& row) { return row.first <= code && code <= row.last; });
+  if (xid == std::end(kXids)) xid = &kUnlistedXid;
+  const std::string label = "Xid " + std::to_string(code);
+  Event event = record.event(xid->kind, label, label + ": " + std::string(xid->meaning));
+  event.follow_up = xid->follow_up;
+
+  const std::string_view name = before(after(rest, "name=").value_or(""), ",");
+  if (!contains(name, "<unknown>")) event.process = kept(name);
+  if (code == 13 &&
+      contains_any(lower_case(rest), {"out of range address", "illegal address", "mmu fault"})) {
+    event.kind = EventKind::page_fault;
+  }
+  if (const auto address = after(rest, "faulted @")) event.address = split_address(*address);
+  return record.add(std::move(event));
+}
+
+bool read_record(const KernelRecord& record) {
+  const std::string_view text = record.text;
+  if (const auto xid = after(text, "Xid (")) {
+    const std::string_view rest = after(*xid, "):").value_or("");
+    const auto code = parse_integer(rest);
+    return code && read_xid(record, *code, rest);
+  }
+  if (contains(text, "fallen off the bus")) {
+    return record.add(EventKind::driver_failure, "Xid 79", "the GPU fell off the bus");
+  }
+  if (contains(text, "GPU is probably locked")) {
+    Event watchdog = record.event(EventKind::timeout, {}, "the watchdog saw the GPU stop making progress");
+    watchdog.follow_up = true;  // The Xid after it says the same, and names the process.
+    return record.add(std::move(watchdog));
+  }
+  if (contains_any(text, {"NV_ERR_NO_MEMORY", "Failed to allocate NVKMS memory"}))
+    return record.add(EventKind::allocation_failed);
+  // NVRM: loading NVIDIA UNIX Open Kernel Module for x86_64  535.54.03  Release Build
+  if (const auto module = text.starts_with("NVRM: loading") ? after(text, "Kernel Module") : std::nullopt) {
+    const std::string_view version = before(after(*module, "  ").value_or(*module), " ");
+    const std::string_view number = module->starts_with("for ") ? version : before(*module, " ");
+    record.log.crash.device.driver_version = {kept(number),
+                                              {record.log.file, record.line.number, kept(number)}};
+  }
+  return text.starts_with("NVRM");
+}
+
+bool read(const Line& line, Log& log) {
+  return read_records(line, log, Vendor::nvidia, read_record);
+}
+
+}  // namespace
+
+Grammar nvidia_kernel() {
+  return line_grammar<read>({"NVRM: Xid", "NVRM: GPU", "NVRM: loading", "fallen off the bus",
+                             "probably locked", "NV_ERR_NO_MEMORY", "NVKMS memory"});
+}
+
+}  // namespace gpucrash

@@ -1,0 +1,102 @@
+#include "parsers/text/dispatcher.h"
+
+#include <algorithm>
+#include <bit>
+#include <stdexcept>
+
+#include "parsers/unreal/entry.h"
+
+namespace gpucrash {
+namespace {
+
+const KeywordIndex& keyword_index() {
+  static const KeywordIndex kIndex = [] {
+    if (grammars().size() > 64) throw std::logic_error("more grammars than bits to tell them apart");
+    std::vector<KeywordIndex::Keyword> keywords;
+    for (std::size_t i = 0; i < grammars().size(); ++i) {
+      for (const std::string_view text : grammars()[i].keywords)
+        keywords.push_back({text, std::uint64_t{1} << i});
+    }
+    return KeywordIndex(keywords);
+  }();
+  return kIndex;
+}
+
+// The length of the terminal colour code, such as "\x1B[1;31m", that the text begins with, or zero.
+std::size_t colour_code_length(std::string_view text) {
+  if (!text.starts_with("\x1B[")) return 0;
+  const std::size_t end = text.find_first_not_of("0123456789;", 2);
+  return end < text.size() && text[end] == 'm' ? end + 1 : 0;
+}
+
+bool is_plain_ascii(std::string_view text) {
+  unsigned char unusual = 0;  // No early exit, so that the compiler can vectorize the loop.
+  for (const char c : text) unusual |= static_cast<unsigned char>(c | (c == '\x1B' ? 0x80 : 0));
+  return unusual < 0x80;
+}
+
+}  // namespace
+
+Dispatcher::Dispatcher(Log& log) : log_(log), keywords_(keyword_index()), slots_(grammars().size()) {}
+
+// Undoes what terminals and web pages do to a line: colour codes, no-break spaces and stray byte order marks.
+std::string_view Dispatcher::normalized(std::string_view raw) {
+  if (is_plain_ascii(raw)) return raw;
+  const std::string utf8 = to_utf8(raw);
+  scratch_.clear();
+  for (std::string_view rest = utf8; !rest.empty();) {
+    std::size_t length = rest.starts_with("\xEF\xBB\xBF") ? 3 : colour_code_length(rest);
+    if (length == 0) {
+      const bool no_break_space = rest.starts_with("\xC2\xA0");
+      scratch_ += no_break_space ? ' ' : rest[0];
+      length = no_break_space ? 2 : 1;
+    }
+    rest.remove_prefix(length);
+  }
+  return scratch_;
+}
+
+void Dispatcher::dispatch(std::string_view raw, std::uint64_t number, bool unterminated,
+                          std::uint64_t woken) {
+  const std::string_view content = trim(raw);
+  if (content.empty()) return;
+  raw = raw.substr(0, static_cast<std::size_t>(content.data() - raw.data()) + content.size());
+  raw.remove_prefix(raw.find_first_not_of('\0'));
+
+  const std::string_view text = normalized(raw);
+  if (text.data() != raw.data()) woken |= keywords_.owners_in(text);
+  Line line = parse_line(text);
+  line.number = number;
+  line.unterminated = unterminated;
+  if (line.time || is_graphics_category(line.category)) log_.imply_unreal(line);
+  if (log_.is_unreal() && is_unread_category(line.category)) return;
+  log_.remember_time(line);
+
+  for (std::uint64_t pending = woken | awake_; pending != 0; pending &= pending - 1) {
+    const int index = std::countr_zero(pending);
+    const std::uint64_t bit = std::uint64_t{1} << index;
+    const Grammar& grammar = grammars()[index];
+    Slot& slot = slots_[index];
+    if (!slot.parser) slot.parser = grammar.make_parser(log_);
+    const bool claimed = slot.parser->read(line);
+    line.claimed = line.claimed || claimed;
+    slot.patience = claimed || (woken & bit) != 0 ? grammar.patience : slot.patience - 1;
+    awake_ = slot.patience > 0 ? awake_ | bit : awake_ & ~bit;
+  }
+  if (!line.claimed) return;
+  log_.crash.recognized = true;
+  if (text.data() != raw.data() && !is_utf8(raw) && !unterminated) {
+    log_.note(DiagnosticKind::encoding, "not valid UTF-8; read as Windows-1252, so some names may be garbled",
+              number);
+  }
+}
+
+void Dispatcher::finish() {
+  for (const Slot& slot : slots_) {
+    if (slot.parser) slot.parser->finish();
+  }
+  // A parser may add an event only once it has seen the lines after it.
+  std::ranges::stable_sort(log_.crash.events, {}, [](const Event& event) { return event.origin.line; });
+}
+
+}  // namespace gpucrash

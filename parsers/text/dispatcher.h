@@ -1,0 +1,43 @@
+// Shows each line to the parsers that its keywords wake, and to those still awake from earlier lines.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "parsers/text/keyword_index.h"
+#include "parsers/text/parser.h"
+
+namespace gpucrash {
+
+class Dispatcher {
+ public:
+  explicit Dispatcher(Log& log);
+
+  // `raw` may be in any encoding that extends ASCII.
+  void offer(std::string_view raw, std::uint64_t number, bool unterminated = false) {
+    const std::uint64_t woken = keywords_.owners_in(raw);
+    if ((woken | awake_) != 0) dispatch(raw, number, unterminated, woken);
+  }
+
+  void finish();
+
+ private:
+  struct Slot {
+    std::unique_ptr<Parser> parser;  // Made when first woken.
+    int patience = 0;
+  };
+
+  void dispatch(std::string_view raw, std::uint64_t number, bool unterminated, std::uint64_t woken);
+  std::string_view normalized(std::string_view raw);
+
+  Log& log_;
+  const KeywordIndex& keywords_;
+  std::vector<Slot> slots_;
+  std::uint64_t awake_ = 0;  // A bit for each grammar.
+  std::string scratch_;
+};
+
+}  // namespace gpucrash

@@ -1,0 +1,72 @@
+#include "parsers/text/parser.h"
+
+#include "parsers/text/system_time.h"
+
+namespace gpucrash {
+namespace {
+
+QueueKind queue_kind(std::string_view name) {
+  if (contains_any(name, {"Compute", "compute"})) return QueueKind::compute;
+  if (contains_any(name, {"Copy", "copy"})) return QueueKind::copy;
+  return contains_any(name, {"3D", "Graphics", "Direct"}) ? QueueKind::graphics : QueueKind::unknown;
+}
+
+}  // namespace
+
+Origin Log::origin(const Line& line) const {
+  return {file, line.number, kept(trim(line.entry))};
+}
+
+Event Log::event(EventKind kind, const Line& line) const {
+  constexpr std::uint64_t kLongestEntry = 200;
+  Event event{.kind = kind, .origin = origin(line), .time = line.time};
+  if (!event.time && entry_time_ && line.number - entry_line_ <= kLongestEntry) event.time = entry_time_;
+  if (!event.time && !is_unreal()) event.time = system_time(line.raw);
+  return event;
+}
+
+bool Log::add(EventKind kind, const Line& line, std::string_view detail) {
+  Event added = event(kind, line);
+  added.detail = kept(detail);
+  crash.add(std::move(added));
+  return true;
+}
+
+bool Log::add_fault(const Line& line, std::optional<std::uint64_t> address, std::string_view access) {
+  Event fault = event(EventKind::page_fault, line);
+  fault.address = address;
+  fault.detail = kept(access);
+  crash.add(std::move(fault));
+  return true;
+}
+
+bool Log::set(Fact<std::string>& fact, std::string_view value, const Line& line) const {
+  fact = {kept(trim(value)), origin(line)};
+  return true;
+}
+
+Queue Log::queue(std::string_view name, std::string_view source, const Line& line) const {
+  return {.name = kept(name),
+          .kind = queue_kind(name),
+          .source = std::string(source),
+          .file = file,
+          .line = line.number};
+}
+
+void Log::note(DiagnosticKind kind, std::string message, std::uint64_t line) {
+  crash.add(Diagnostic{kind, std::move(message), file, line});
+}
+
+void Log::remember_time(const Line& line) {
+  if (!line.time) return;
+  entry_time_ = line.time;
+  entry_line_ = line.number;
+}
+
+std::size_t indent_of(std::string_view text) {
+  std::size_t indent = 0;
+  for (const char c : text.substr(0, text.find_first_not_of(" \t"))) indent += c == '\t' ? 4 : 1;
+  return indent;
+}
+
+}  // namespace gpucrash

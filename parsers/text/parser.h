@@ -1,0 +1,102 @@
+// What a parser of one block grammar implements, and the helpers it records facts with.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/crash.h"
+#include "model/text.h"
+#include "parsers/text/line.h"
+
+namespace gpucrash {
+
+// The log being read.
+class Log {
+ public:
+  Log(const std::string& name, Crash& target) : file(name), crash(target) {}
+
+  const std::string& file;
+  Crash& crash;
+
+  [[nodiscard]] Origin origin(const Line& line) const;
+
+  // An event at `line`, to be completed and passed to crash.add().
+  [[nodiscard]] Event event(EventKind kind, const Line& line) const;
+
+  // These return true, for a parser to return in turn.
+  bool add(EventKind kind, const Line& line, std::string_view detail = {});
+  bool add_fault(const Line& line, std::optional<std::uint64_t> address, std::string_view access = {});
+  bool set(Fact<std::string>& fact, std::string_view value, const Line& line) const;
+
+  // The first line to imply a value gives it.
+  template <class Enum>
+  void imply(Fact<Enum>& fact, Enum value, const Line& line) const {
+    if (!fact.known()) fact = {value, origin(line)};
+  }
+  void imply_unreal(const Line& line) const { imply(crash.application.runtime, Runtime::unreal, line); }
+  [[nodiscard]] bool is_unreal() const { return crash.application.runtime.value == Runtime::unreal; }
+
+  [[nodiscard]] Queue queue(std::string_view name, std::string_view source, const Line& line) const;
+  void note(DiagnosticKind kind, std::string message, std::uint64_t line);
+
+  // An unprefixed line takes the time of the entry that it continues.
+  void remember_time(const Line& line);
+
+ private:
+  std::optional<double> entry_time_;
+  std::uint64_t entry_line_ = 0;
+};
+
+// A parser sleeps until a line holds one of its keywords. It is then shown every line until it has passed
+// over kPatience in a row. It never sees blank lines, nor the entries of Unreal categories that no parser
+// reads, so other threads' chatter does not break a block.
+class Parser {
+ public:
+  static constexpr int kPatience = 6;
+
+  explicit Parser(Log& log) : log_(log) {}
+  Parser(const Parser&) = delete;
+  Parser& operator=(const Parser&) = delete;
+  virtual ~Parser() = default;
+
+  // Returns whether the line belongs to this grammar.
+  virtual bool read(const Line& line) = 0;
+  virtual void finish() {}
+
+ protected:
+  Log& log_;
+};
+
+struct Grammar {
+  std::vector<std::string_view> keywords;  // Case-sensitive, of seven bytes or more.
+  std::unique_ptr<Parser> (*make_parser)(Log&) = nullptr;
+  int patience = Parser::kPatience;
+};
+
+template <class BlockParser>
+Grammar block_grammar(std::vector<std::string_view> keywords) {
+  return {std::move(keywords),
+          [](Log& log) -> std::unique_ptr<Parser> { return std::make_unique<BlockParser>(log); }};
+}
+
+// For a grammar of single lines, each with a keyword: a plain function that sees no other line.
+template <bool (*Read)(const Line&, Log&)>
+Grammar line_grammar(std::vector<std::string_view> keywords) {
+  struct LineParser final : Parser {
+    using Parser::Parser;
+    bool read(const Line& line) override { return Read(line, log_); }
+  };
+  Grammar grammar = block_grammar<LineParser>(std::move(keywords));
+  grammar.patience = 0;
+  return grammar;
+}
+
+// Every grammar, in the order in which they are shown a line.
+const std::vector<Grammar>& grammars();
+
+// How far the text is indented, counting a tab as four spaces.
+std::size_t indent_of(std::string_view text);
+
+}  // namespace gpucrash

@@ -1,0 +1,86 @@
+#include "parsers/unreal/entry.h"
+
+#include "model/calendar.h"
+#include "model/text.h"
+
+namespace gpucrash {
+namespace {
+
+// Room for a wrapper's prefix, such as a CI runner's time stamp and step name.
+constexpr std::size_t kLongestPrefix = 120;
+
+// "12 Breadcrumbs: ...", as copied from a web page.
+std::string_view without_line_number(std::string_view text) {
+  const std::size_t begin = text.find_first_not_of(' ');
+  std::size_t end = text.find_first_not_of("0123456789", begin);
+  if (end == begin || end == text.npos || end - begin > 7) return text;
+  if (text[end] == ':' || text[end] == '.') ++end;
+  return end < text.size() && (text[end] == ' ' || text[end] == '\t') ? text.substr(end + 1) : text;
+}
+
+// The offset of "LogSomething:", at the start of the text or after a prefix.
+std::optional<std::size_t> find_category(std::string_view text) {
+  const std::string_view front = text.substr(0, kLongestPrefix);
+  for (std::size_t at = front.find("Log"); at != front.npos; at = front.find("Log", at + 1)) {
+    const std::string_view name = first_word(text.substr(at));
+    const bool starts_word = at == 0 || !is_word_char(text[at - 1]);
+    if (starts_word && name.size() > 3 && is_upper(name[3]) && text.substr(at + name.size()).starts_with(':'))
+      return at;
+  }
+  return std::nullopt;
+}
+
+// Removes "word:" and the one space after it, which leaves the text's own indentation.
+std::string_view without_label(std::string_view text, std::size_t length) {
+  text.remove_prefix(length + 1);
+  return text.substr(text.starts_with(' ') ? 1 : 0);
+}
+
+}  // namespace
+
+std::optional<double> stamp_time(std::string_view line) {
+  const std::optional<std::int64_t> seconds = parse_date_time(line.substr(1));
+  if (!seconds) return std::nullopt;
+  return static_cast<double>(*seconds) +
+         static_cast<double>(parse_integer(line.substr(21, 3)).value_or(0)) / 1000;
+}
+
+Line parse_line(std::string_view raw) {
+  Line line{.raw = raw};
+  std::string_view rest = without_line_number(raw);
+  const bool stamped = has_stamp(rest);
+  if (stamped) {
+    line.time = stamp_time(rest);
+    rest.remove_prefix(kStampBytes);
+  }
+  line.entry = line.text = rest;
+
+  const std::optional<std::size_t> category = find_category(rest);
+  if (!category || (stamped && *category != 0)) return line;
+  if (*category >= kStampBytes && has_stamp(rest.substr(*category - kStampBytes))) {
+    line.time = stamp_time(rest.substr(*category - kStampBytes));
+  }
+  line.entry = rest.substr(*category);
+  const std::size_t length = first_word(line.entry).size();
+  line.category = line.entry.substr(0, length + 1);
+  line.text = without_label(line.entry, length);
+
+  const std::string_view level = first_word(line.text);
+  if (!line.text.substr(level.size()).starts_with(':')) return line;
+  if (level == "Error" || level == "Fatal") {
+    line.verbosity = Verbosity::error;
+  } else if (level == "Warning") {
+    line.verbosity = Verbosity::warning;
+  } else if (level != "Display" && level != "Verbose" && level != "VeryVerbose") {
+    return line;
+  }
+  line.text = without_label(line.text, level.size());
+  return line;
+}
+
+bool is_graphics_category(std::string_view category) {
+  return category.ends_with("RHI:") || category == "LogRHICore:" || category == "LogNvidiaAftermath:" ||
+         category == "LogMetal:" || category == "LogAGX:";
+}
+
+}  // namespace gpucrash

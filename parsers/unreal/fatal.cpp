@@ -1,0 +1,146 @@
+// Fatal errors and ensures. Headers, a message and a call stack make one event, whose span of lines lets the
+// rules see that a graphics error inside it is what the fatal error reports.
+//
+//   LogWindows: Error: === Critical error: ===
+//   LogWindows: Error: Fatal error: [File:D:\...\D3D12Util.cpp] [Line: 934]
+//   LogWindows: Error: Out of video memory trying to allocate a rendering resource
+//   LogWindows: Error: [Callstack] 0x00007ffb3c4e91d6 UnrealEditor-D3D12RHI.dll!...
+#include "parsers/text/parser.h"
+
+namespace gpucrash {
+namespace {
+
+bool is_stack_frame(std::string_view text) {
+  return text.starts_with("0x") || text.starts_with("[Callstack]") || contains(before(text, " "), "!");
+}
+
+// The message on a header's own line, which may be empty. Nothing if the line is no header.
+std::optional<std::string_view> header_message(std::string_view text) {
+  const bool called = text.starts_with("appError called:") || text.starts_with("Error reentered:");
+  if (called) text = *after(text, ":");
+  if (text.starts_with("=== Critical error:") || (text.starts_with("Signal ") && text.ends_with(" caught.")))
+    return "";
+  if (const auto rest = labelled(text, "Fatal error!")) return header_message(*rest).value_or("");
+  if (const auto exception = labelled(text, "Unhandled Exception:")) {
+    const bool native =
+        exception->starts_with("EXCEPTION_") || exception->starts_with("0x") || exception->starts_with("SIG");
+    return native ? exception : std::nullopt;
+  }
+  if (contains(text, "[File:")) {
+    if (text.starts_with("Assertion failed:")) return before(text, "[File:");
+    if (contains_any(before(text, "[File:"), {"Fatal error", "LowLevelFatalError"})) {
+      return after(after(text, "[Line:").value_or(""), "]").value_or("");
+    }
+  }
+  if (text == "Fatal error:") return "";
+  return called ? std::optional(text) : std::nullopt;
+}
+
+class FatalParser final : public Parser {
+ public:
+  using Parser::Parser;
+
+  bool read(const Line& line) override {
+    const std::string_view text = trim(line.text);
+    if (text.starts_with("=== Handled ensure:") || text.starts_with("Ensure condition failed:")) {
+      finish();
+      return text.starts_with("===") || add(EventKind::ensure, line);
+    }
+    if (contains(text, "GameThread timed out waiting for RenderThread") &&
+        line.verbosity != Verbosity::warning) {
+      add(EventKind::render_thread_timeout, line);
+    }
+    const bool may_be_fatal = line.category.empty() || line.verbosity == Verbosity::error ||
+                              line.category == "LogCore:" || line.category == "LogWindows:" ||
+                              line.category == "LogLinux:";
+    if (const auto message =
+            may_be_fatal && line.verbosity != Verbosity::warning ? header_message(text) : std::nullopt) {
+      return read_header(text, *message, line);
+    }
+    return fatal_ && read_body(text, line);
+  }
+
+  void finish() override {
+    if (fatal_) log_.crash.add(std::move(*fatal_));
+    fatal_.reset();
+  }
+
+ private:
+  static constexpr int kMostMessageLines = 5;
+
+  bool add(EventKind kind, const Line& line) {
+    log_.imply_unreal(line);
+    return log_.add(kind, line);
+  }
+
+  bool read_header(std::string_view text, std::string_view message, const Line& line) {
+    constexpr std::uint64_t kMostLinesBetweenHeaders = 20;
+    if (fatal_ && (!fatal_->subject.empty() || line.number - fatal_->last_line > kMostLinesBetweenHeaders))
+      finish();
+    if (!fatal_) fatal_ = log_.event(EventKind::fatal_error, line);
+    fatal_->last_line = line.number;
+    category_ = line.category;
+    message_lines_ = 0;
+    if (const auto file = after(text, "[File:")) {
+      log_.imply_unreal(line);
+      const std::string_view name = base_name(before(*file, contains(*file, "] [Line") ? "] [Line" : "]"));
+      if (name != "Unknown") fatal_->source_file = kept(name);
+    }
+    message_follows_ = message.empty() && (contains(text, "[File:") || text == "Fatal error:");
+    if (!message.empty()) set_message(message, line);
+    return true;
+  }
+
+  bool read_body(std::string_view text, const Line& line) {
+    if (!line.category.empty() && line.category != category_) {
+      if (line.verbosity == Verbosity::error) finish();  // Another thread reports something of its own.
+      return false;
+    }
+    if (text.empty()) return true;
+    const bool is_frame =
+        is_stack_frame(text) && !(message_follows_ && !text.starts_with("0x") && !text.starts_with('['));
+    if (!is_frame && ++message_lines_ > kMostMessageLines) {
+      finish();
+      return false;
+    }
+    fatal_->last_line = line.number;
+    if (message_follows_ && !is_frame) set_message(text, line);
+    message_follows_ = false;
+    return true;
+  }
+
+  void set_message(std::string_view message, const Line& line) {
+    // A crash context may join the call stack to the message.
+    fatal_->subject = kept(before(message, " 0x00007"));
+    fatal_->origin = log_.origin(line);
+    // The engine's general allocator has other words for it, so here they mean the device's memory.
+    if (message.starts_with("Out Of Memory") && contains(fatal_->source_file, "Vulkan"))
+      add(EventKind::allocation_failed, line);
+    if (!line.claimed) add_loss_named_in(message, line);
+  }
+
+  // Games and plug-ins word a device loss in their own ways.
+  void add_loss_named_in(std::string_view message, const Line& line) {
+    for (const std::string_view family : {"DXGI_ERROR_D", "VK_ERROR_DEVICE"}) {
+      const std::size_t at = message.rfind(family);
+      Event event = log_.event(EventKind::device_lost, line);
+      event.code = at == message.npos ? std::nullopt : parse_result_code(first_word(message.substr(at)));
+      if (event.has_loss_code() && !message.starts_with("Assertion failed")) log_.crash.add(std::move(event));
+    }
+  }
+
+  std::optional<Event> fatal_;
+  std::string category_;
+  bool message_follows_ = false;
+  int message_lines_ = 0;
+};
+
+}  // namespace
+
+Grammar unreal_fatal() {
+  return block_grammar<FatalParser>({"Fatal error", "FatalError", "Assertion failed:", "Unhandled Exception:",
+                                     "Critical error", "appError called", "Error reentered", " caught.",
+                                     "Handled ensure", "Ensure condition", "for RenderThread"});
+}
+
+}  // namespace gpucrash

@@ -1,0 +1,115 @@
+// Which GPU debugging features were on.
+#include <algorithm>
+
+#include "parsers/text/parser.h"
+
+namespace gpucrash {
+namespace {
+
+// A later kind of setting overrides an earlier one.
+enum class Authority { none, console_variable, all_variable, all_flag, own_flag, announcement };
+
+struct FeatureNames {
+  Feature feature;
+  std::string_view flag;  // In lower case: Unreal ignores case.
+  std::string_view variable;
+};
+
+constexpr FeatureNames kFeatures[] = {
+    {Feature::breadcrumbs, "-gpubreadcrumbs", "r.gpucrashdebugging.breadcrumbs"},
+    {Feature::lightweight_dred, "-lightdred", "r.d3d12.lightweightdred"},
+    {Feature::dred, "-dred", "r.d3d12.dred"},
+    {Feature::aftermath, "-nvaftermath", "r.gpucrashdebugging.aftermath"},
+    {Feature::allocation_tracking, "", "d3d12.trackallallocations"},
+};
+
+bool is_on(std::string_view value) {
+  return !value.starts_with('0') && !value.starts_with("false");
+}
+
+class FeatureParser final : public Parser {
+ public:
+  using Parser::Parser;
+
+  bool read(const Line& line) override {
+    const std::string_view text = trim(line.text);
+    if (line.category == "LogConfig:") return read_variable(text, line);
+    if (line.category == "LogInit:" && text.starts_with("Command ")) return read_flags(text, line);
+    if (const auto all = after(text, "Logging all resource enabled:")) {
+      return set(Feature::allocation_tracking, *all == "Yes", Authority::announcement, log_.origin(line));
+    }
+    if (line.verbosity == Verbosity::error || !is_announcement(line)) return false;
+    const std::string lower = lower_case(text);
+    const bool off = contains_any(lower, {"disabled", "failed", "not ", "skipping"});
+    if (text.starts_with("[DRED]") && !off && contains_any(lower, {"lightweight", "dred enabled"})) {
+      const Feature which = contains(lower, "lightweight") ? Feature::lightweight_dred : Feature::dred;
+      return set(which, true, Authority::announcement, log_.origin(line));
+    }
+    if (contains(lower, "aftermath") && !off && contains_any(lower, {"and primed", "aftermath enabled"})) {
+      return set(Feature::aftermath, true, Authority::announcement, log_.origin(line));
+    }
+    return false;
+  }
+
+ private:
+  static bool is_announcement(const Line& line) {
+    return line.category.starts_with("LogD3D") || line.category == "LogNvidiaAftermath:";
+  }
+
+  // Set CVar [[r.GPUCrashDebugging:0]]
+  bool read_variable(std::string_view text, const Line& line) {
+    const std::string setting = lower_case(after(text, "[[").value_or(""));
+    const std::string_view name = before(setting, ":");
+    const bool on = is_on(after(setting, ":").value_or("0"));
+    if (name == "r.gpucrashdebugging" && on) set_all(true, Authority::all_variable, log_.origin(line));
+    for (const FeatureNames& names : kFeatures) {
+      if (name == names.variable) set(names.feature, on, Authority::console_variable, log_.origin(line));
+    }
+    return true;
+  }
+
+  // Only the flag is quoted: the rest of a command line may hold a password.
+  bool read_flags(std::string_view text, const Line& line) {
+    const std::string lower = lower_case(text);
+    for (std::string_view rest = lower; !rest.empty(); rest = after(rest, " ").value_or("")) {
+      const std::string_view argument = before(rest, " ");
+      const std::string_view flag = before(argument, "=");
+      const bool on = is_on(after(argument, "=").value_or("1"));
+      const auto origin = [&] { return Origin{log_.file, line.number, kept(argument)}; };
+      if (flag == "-gpucrashdebugging") set_all(on, Authority::all_flag, origin());
+      if (flag == "-nogpucrashdebugging") set_all(false, Authority::all_flag, origin());
+      for (const FeatureNames& names : kFeatures) {
+        if (!flag.empty() && flag == names.flag) set(names.feature, on, Authority::own_flag, origin());
+      }
+    }
+    return true;
+  }
+
+  void set_all(bool on, Authority authority, const Origin& origin) {
+    for (const FeatureNames& names : kFeatures) {
+      if (!names.flag.empty()) set(names.feature, on, authority, origin);
+    }
+  }
+
+  bool set(Feature feature, bool on, Authority authority, Origin origin) {
+    Authority& held = authorities_[static_cast<std::size_t>(feature)];
+    if (authority >= held)
+      log_.crash.application.feature(feature) = {on ? Switch::on : Switch::off, std::move(origin)};
+    held = std::max(held, authority);
+    return true;
+  }
+
+  std::array<Authority, enum_names(Feature{}).size()> authorities_{};
+};
+
+}  // namespace
+
+Grammar unreal_features() {
+  Grammar grammar = block_grammar<FeatureParser>(
+      {"Command Line:", "Command line:", "GPUCrashDebugging", "D3D12.DRED", "LightweightDRED",
+       "TrackAllAllocations", "[DRED] ", "and primed", "Aftermath enabled", "all resource enabled"});
+  grammar.patience = 0;
+  return grammar;
+}
+
+}  // namespace gpucrash

@@ -1,0 +1,55 @@
+// Failed allocations, and the memory block that follows every D3D12 GPU crash, whatever its cause.
+//
+//   Memory Info from frame ID 7265:          Video Memory Stats from frame ID 18936:
+//     Budget: 11228.00 MB                      Local Budget: 7254.00 MB
+//     Used:    5091.17 MB                      Local Used:   3968.44 MB
+#include "parsers/text/parser.h"
+
+namespace gpucrash {
+namespace {
+
+class MemoryParser final : public Parser {
+ public:
+  using Parser::Parser;
+
+  bool read(const Line& line) override {
+    const std::string_view text = trim(line.text);
+    if (contains(text, "Ran out of memory allocating")) return add(EventKind::system_memory_exhausted, line);
+    if (contains(text, "Failed to allocate Device Memory")) return add(EventKind::allocation_retried, line);
+    if (contains_any(text, {"Out of video memory", "Out of Device Memory", "Out of memory on Vulkan",
+                            "TerminateOnOutOfMemory"})) {
+      return add(
+          line.verbosity == Verbosity::warning ? EventKind::allocation_retried : EventKind::allocation_failed,
+          line);
+    }
+    if (line.verbosity != Verbosity::error && !line.category.empty()) return false;
+    VideoMemory& memory = log_.crash.memory;
+    const std::string_view figure = labelled(text, "Local ").value_or(text);
+    return read_figure(figure, "Budget:", memory.budget_mb, line) ||
+           read_figure(figure, "Used:", memory.used_mb, line);
+  }
+
+ private:
+  bool add(EventKind kind, const Line& line) {
+    log_.imply_unreal(line);
+    return log_.add(kind, line);
+  }
+
+  // Frame -1 has zeros, which leave the fact unknown.
+  bool read_figure(std::string_view text, std::string_view label, Fact<double>& fact, const Line& line) {
+    const auto value = labelled(text, label);
+    if (!value || !value->ends_with("MB") || !log_.is_unreal()) return false;
+    if (!fact.known()) fact = {parse_decimal(*value).value_or(0), log_.origin(line)};
+    return true;
+  }
+};
+
+}  // namespace
+
+Grammar unreal_memory() {
+  return block_grammar<MemoryParser>({"Ran out of memory", "allocate Device Memory", "Out of video memory",
+                                      "Out of Device Memory", "memory on Vulkan", "OnOutOfMemory",
+                                      "from frame ID", "Budget:", "Local Used:"});
+}
+
+}  // namespace gpucrash
