@@ -1,0 +1,272 @@
+#include "rules/advice.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "rules/pass_names.h"
+
+namespace gpucrash {
+namespace {
+
+class Advisor {
+ public:
+  Advisor(const Case& subject, const Report& report)
+      : report_(report),
+        application_(subject.facts.application),
+        unreal_(application_.runtime.value == Runtime::unreal),
+        on_linux_(report.application.platform == Platform::linux_os),
+        on_windows_(report.application.platform == Platform::windows),
+        api_(report.application.api),
+        vendor_(report.device.vendor),
+        has_kernel_log_(subject.incident.first([](const Event& event) { return event.from_kernel; }) !=
+                        nullptr),
+        has_timeout_(subject.incident.first(EventKind::timeout) != nullptr) {}
+
+  std::vector<std::string> advise(const Rule& rule) {
+    if (!rule.advice.empty()) add(std::string(rule.advice));
+    if (rule.cause == Cause::intentional) return steps_;
+    switch (rule.crash_class) {
+      case CrashClass::page_fault: page_fault(); break;
+      case CrashClass::hang: hang(rule.cause); break;
+      case CrashClass::device_lost: device_lost(); break;
+      case CrashClass::device_reset: system_log(); break;
+      case CrashClass::driver_error: driver_error(); break;
+      case CrashClass::out_of_memory: lower_memory(); break;
+      case CrashClass::api_error: validate(); break;
+      case CrashClass::cpu_crash:
+      case CrashClass::none: break;
+    }
+    return steps_;
+  }
+
+ private:
+  void add(std::string step) { steps_.push_back(std::move(step)); }
+  [[nodiscard]] bool is_on(Feature feature) const {
+    return application_.feature(feature).value == Switch::on;
+  }
+
+  void page_fault() {
+    leads();
+    isolate_pass();
+    open_dumps();
+    if (api_ == Api::d3d11)
+      add("D3D11 checks resource lifetimes and bounds itself, so a fault there is the driver's: try another "
+          "version.");
+    if (blamed_resource(report_.fault) == nullptr) name_the_address();
+    collect_markers();
+    if (report_.device.memory_budget_mb && report_.device.memory_used_mb > report_.device.memory_budget_mb) {
+      add("Video memory was over budget, which makes evictions likely.");
+    }
+    if (on_linux_ || !unreal_) validate();
+  }
+
+  void hang(Cause cause) {
+    leads();
+    if (cause == Cause::over_budget) lower_memory();
+    isolate_pass();
+    open_dumps();
+    if (cause != Cause::slow_work) {
+      collect_markers();
+      if (!has_timeout_) collect_reason();
+      if (unreal_ && cause == Cause::unknown) {
+        add("Content can hang a GPU too: an endless loop in a custom material node, a heavy Niagara GPU "
+            "system, a very dense non-Nanite mesh.");
+      }
+      synchronize();
+    }
+    lengthen_timeout(cause);
+    if (on_linux_ && vendor_ == Vendor::amd && cause != Cause::slow_work)
+      add("While it hangs, umr shows the waves that are running and where they stand.");
+    if (on_linux_ && cause != Cause::slow_work) validate();
+  }
+
+  void device_lost() {
+    leads();
+    isolate_pass();
+    open_dumps();
+    collect_reason();
+    collect_markers();
+    system_log();
+    validate();
+  }
+
+  void driver_error() {
+    leads();
+    open_dumps();
+    if (on_linux_ && vendor_ == Vendor::nvidia)
+      add("Run nvidia-bug-report.sh before rebooting, and attach its output to a report to NVIDIA.");
+    system_log();
+    if (!has_kernel_log_) validate();
+  }
+
+  void leads() {
+    if (report_.leads.empty()) return;
+    add(fmt::format(
+        "Fix the validation errors that came before the loss, starting with {}. They are leads, not proof.",
+        report_.leads[0].id));
+  }
+
+  void isolate_pass() {
+    if (report_.suspects.empty()) return;
+    const Suspect& suspect = report_.suspects.front();
+    for (auto name = suspect.path.rbegin(); name != suspect.path.rend() && !suspect.subsystem.empty();
+         ++name) {
+      if (const Subsystem* subsystem = subsystem_of(*name)) {
+        return add(fmt::format("{} belongs to {}. To isolate it, {}.", suspect.name, subsystem->name,
+                               subsystem->isolation));
+      }
+    }
+    if (!suspect.generic) {
+      add(
+          fmt::format("Disable {} and see whether the crash stops. Markers can point a little before or "
+                      "after the real fault.",
+                      suspect.name));
+    }
+  }
+
+  void open_dumps() {
+    for (const AttachmentSummary& attachment : report_.attachments) {
+      if (attachment.kind == AttachmentKind::aftermath_dump) {
+        return add(
+            "Open the Aftermath dump in NVIDIA Nsight Graphics: it shows the shader and instruction that "
+            "were running.");
+      }
+    }
+  }
+
+  // For a crash with no markers, or only generic ones.
+  void collect_markers() {
+    const bool none = report_.suspects.empty();
+    if (!none && !report_.suspects.front().generic) return;
+    const std::string_view lack = none ? "No marker was in flight" : "Only generic scopes were in flight";
+    if (unreal_ && api_ == Api::d3d11) {
+      add(fmt::format("D3D11 has no breadcrumbs. {}isable passes until the crash stops.",
+                      vendor_ == Vendor::nvidia ? "Run with -nvaftermath for a marker stack, or d" : "D"));
+    } else if (unreal_) {
+      const bool may_dred =
+          (api_ == Api::d3d12 || api_ == Api::unknown) && !on_linux_ && !is_on(Feature::dred);
+      if (!is_on(Feature::breadcrumbs)) {
+        add(fmt::format("{}. Run with -gpubreadcrumbs (r.GPUCrashDebugging.Breadcrumbs=1){}.", lack,
+                        may_dred ? ", and with -dred for single commands, which costs 2-5%" : ""));
+      } else {
+        add(fmt::format("{}, though breadcrumbs were on. {}.", lack,
+                        may_dred ? "Run with -dred (r.D3D12.DRED=1) for single commands, which costs 2-5%"
+                                 : "Disable passes until the crash stops"));
+      }
+    } else if (application_.runtime.value == Runtime::capture_library) {
+      add(fmt::format("{}. Put markers around more of the frame.", lack));
+    } else if (application_.runtime.value == Runtime::proton) {
+      add(
+          fmt::format("{}. For D3D12, run a vkd3d-proton build that has breadcrumbs with "
+                      "VKD3D_CONFIG=breadcrumbs and PROTON_LOG=1.",
+                      lack));
+    } else if (has_kernel_log_) {
+      add("The kernel cannot name the pass. Analyze this log with the application's own, using --together.");
+    } else {
+      add(fmt::format("{}. Record some, with {}the gpucrash capture library.", lack,
+                      api_ == Api::d3d12 ? "DRED or " : ""));
+    }
+  }
+
+  // For a loss that could be a hang or a fault.
+  void collect_reason() {
+    if (!unreal_ || api_ == Api::metal) return;
+    const bool aftermath = vendor_ == Vendor::nvidia && !is_on(Feature::aftermath);
+    const bool dred = api_ == Api::d3d12 && !is_on(Feature::dred);
+    if (aftermath || dred) {
+      add(fmt::format("To tell a hang from a page fault, run with {}.", aftermath && dred
+                                                                            ? "-nvaftermath or -dred"
+                                                                        : dred ? "-dred"
+                                                                               : "-nvaftermath"));
+    } else if (vendor_ == Vendor::unknown) {
+      add("Analyze the whole log from Saved/Logs, and run with -gpucrashdebugging to record the most.");
+    }
+  }
+
+  void name_the_address() {
+    if (unreal_ && api_ == Api::d3d12 && !is_on(Feature::allocation_tracking)) {
+      add("To name the resource at the address, set D3D12.TrackAllAllocations=1. It covers live ranges and "
+          "those freed in the last 100 frames.");
+    } else if (application_.runtime.value == Runtime::capture_library) {
+      add("To name the resource at the address, register every resource's address range with the capture "
+          "library.");
+    } else if (on_linux_ && vendor_ == Vendor::amd) {
+      add("On RADV, run with RADV_DEBUG=hang for a report of the faulting command and the allocations around "
+          "the address; umr can walk the page tables.");
+    }
+  }
+
+  void synchronize() {
+    if (is_on(Feature::sync_mode)) {
+      add("It hung with sync mode on, so it does not depend on overlap between the synchronised markers.");
+    } else if (application_.runtime.value == Runtime::capture_library) {
+      add("Run with GPUCRASH_SYNC=all. If the hang disappears, it depends on overlap or timing; narrow the "
+          "filter to find where.");
+    } else if (on_linux_ && (vendor_ == Vendor::amd || vendor_ == Vendor::unknown)) {
+      add("On RADV, run with RADV_DEBUG=hang, which synchronises every draw and writes a report. If the hang "
+          "disappears, it depends on overlap or timing.");
+    }
+  }
+
+  void lengthen_timeout(Cause cause) {
+    const std::string_view purpose = cause == Cause::slow_work ? "To confirm" : "To tell slow from stuck";
+    if (on_linux_ && vendor_ == Vendor::amd) {
+      add(fmt::format(
+          "{}, raise amdgpu's 10 s limit with the lockup_timeout kernel parameter: slow work then finishes.",
+          purpose));
+    } else if (on_windows_) {
+      add(
+          fmt::format("{}, raise Windows' 2 s limit with TdrDelay and TdrDdiDelay under "
+                      "HKLM\\SYSTEM\\CurrentControlSet\\Control\\GraphicsDrivers: slow work then finishes.",
+                      purpose));
+    }
+  }
+
+  void lower_memory() {
+    add(unreal_ ? "Lower r.ScreenPercentage and the texture quality, and close other viewports and programs."
+                : "Lower the resolution and the texture quality, and close other programs.");
+    if (on_windows_)
+      add("Check the paging file too: when it is full, Direct3D fails allocations with the same error.");
+  }
+
+  void system_log() {
+    if (on_linux_ && !has_kernel_log_)
+      add("The kernel knows more: save `journalctl -k` and analyze both files with --together.");
+    if (on_windows_) add("Look in Event Viewer's System log for a display driver event at that time.");
+  }
+
+  void validate() {
+    if (api_ == Api::metal) {
+      add("Run with Metal's API and shader validation on.");
+    } else if (api_ == Api::vulkan || on_linux_) {
+      add(fmt::format("Run with the Vulkan validation layers ({}), synchronization checks included.",
+                      unreal_ && api_ == Api::vulkan ? "-vulkandebug"
+                                                     : "VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation"));
+    } else if (unreal_) {
+      add("Run with -d3ddebug: the debug layer explains invalid calls.");
+    } else {
+      add(on_windows_ ? "Run with the Direct3D debug layer, which explains invalid calls."
+                      : "Run with the graphics API's validation on.");
+    }
+  }
+
+  const Report& report_;
+  const Application& application_;
+  bool unreal_;
+  bool on_linux_;
+  bool on_windows_;
+  Api api_;
+  Vendor vendor_;
+  bool has_kernel_log_;
+  bool has_timeout_;
+  std::vector<std::string> steps_;
+};
+
+}  // namespace
+
+std::vector<std::string> next_steps(const Rule& rule, const Case& subject, const Report& report) {
+  return Advisor(subject, report).advise(rule);
+}
+
+}  // namespace gpucrash

@@ -1,0 +1,165 @@
+#include "rules/analyze.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "model/calendar.h"
+#include "model/limits.h"
+#include "rules/advice.h"
+#include "rules/redaction.h"
+#include "rules/signature.h"
+
+namespace gpucrash {
+namespace {
+
+// The first failed call, and the first reason, which may come from different lines.
+std::optional<ApiError> error_of(const Incident& incident, CrashClass crash_class) {
+  const Event* call =
+      crash_class == CrashClass::out_of_memory
+          ? incident.first([](const Event& e) { return e.code && is_video_memory_failure(e); })
+      : incident.device_lost ? incident.first([](const Event& e) { return e.code && e.has_loss_code(); })
+                             : incident.first([](const Event& e) { return e.code.has_value(); });
+  const Event* reason = incident.first([](const Event& e) {
+    const std::optional<ResultCode>& code = e.reason ? e.reason : e.code;
+    return e.has_loss_code() && code->meaning != CodeMeaning::removed;
+  });
+  if (reason == nullptr) reason = incident.first([](const Event& e) { return e.reason.has_value(); });
+  if (call == nullptr && reason == nullptr) return std::nullopt;
+  ApiError error;
+  if (call != nullptr) error = {.code = call->code->name, .call = call->subject};
+  if (reason != nullptr) error.reason = (reason->reason ? reason->reason : reason->code)->name;
+  return error;
+}
+
+// What decided the verdict, with how the loss was noticed and what was running, in the order of the files.
+std::vector<Origin> evidence_of(std::vector<Origin> evidence, const Case& c) {
+  const auto add = [&](const Event* event) {
+    if (event != nullptr) evidence.push_back(event->origin);
+  };
+  const Event* coded = c.incident.first([](const Event& e) { return e.has_loss_code(); });
+  add(coded != nullptr ? coded : c.incident.first(proves_device_loss));
+  add(c.incident.first([](const Event& e) { return !e.process.empty(); }));
+  if (c.incident.device_lost) add(c.incident.first(EventKind::notice));
+  if (!c.suspects.empty() && c.suspects[0].line != 0)
+    evidence.push_back({c.suspects[0].file, c.suspects[0].line, c.suspects[0].name});
+
+  std::erase_if(evidence, [](const Origin& origin) { return origin.text.empty(); });
+  const auto place = [](const Origin& origin) {
+    return std::tuple(origin.file, origin.line, origin.line == 0 ? origin.text : "");
+  };
+  std::ranges::stable_sort(evidence, {}, place);
+  evidence.erase(std::ranges::unique(evidence, {}, place).begin(), evidence.end());
+  return evidence;
+}
+
+std::string what_was_running(const std::vector<Suspect>& suspects) {
+  if (suspects.empty()) return {};
+  const Suspect& first = suspects.front();
+  if (first.generic) return fmt::format(" Only generic scopes, such as {}, were open.", first.name);
+  const auto others = std::count_if(suspects.begin() + 1, suspects.end(),
+                                    [](const Suspect& suspect) { return !suspect.generic; });
+  return fmt::format(" {} was running{}.", first.name,
+                     others == 0 ? "" : fmt::format(", with {} more", others));
+}
+
+DeviceSummary summarize(const Device& device, const VideoMemory& memory) {
+  const Vendor by_name = vendor_from_name(device.name.value);
+  const Origin& origin = device.name.known() ? device.name.origin : device.vendor.origin;
+  DeviceSummary summary{.name = device.name.value,
+                        .vendor = by_name != Vendor::unknown ? by_name : device.vendor.value,
+                        .driver_version = device.driver_version.value,
+                        .driver_date = device.driver_date.value};
+  if (device.name.known() || device.vendor.known())
+    std::tie(summary.file, summary.line) = std::tie(origin.file, origin.line);
+  if (memory.used_mb.known()) summary.memory_used_mb = memory.used_mb.value;
+  if (memory.budget_mb.known()) summary.memory_budget_mb = memory.budget_mb.value;
+  return summary;
+}
+
+Platform platform_of(const Application& application) {
+  if (application.runtime.value == Runtime::proton && !application.platform.known())
+    return Platform::linux_os;
+  const bool direct3d = application.api.value == Api::d3d11 || application.api.value == Api::d3d12;
+  return direct3d && !application.platform.known() ? Platform::windows : application.platform.value;
+}
+
+ApplicationSummary summarize(const Case& c, CrashClass crash_class) {
+  const Application& application = c.facts.application;
+  ApplicationSummary summary{.name = application.name.value,
+                             .process = application.process.value,
+                             .engine_version = application.engine_version.value,
+                             .api = application.api.value,
+                             .build = application.build.value,
+                             .map = application.map.value,
+                             .resolution = application.resolution.value,
+                             .platform = platform_of(application)};
+  for (std::size_t i = 0; i < application.features.size(); ++i) {
+    const Fact<Switch>& feature = application.features[i];
+    if (feature.known()) summary.features.push_back({static_cast<Feature>(i), feature.value == Switch::on});
+  }
+  const bool all_are_victims =
+      crash_class == CrashClass::driver_error || crash_class == CrashClass::device_reset;
+  const std::string guilty = all_are_victims ? "" : process_named_in(c.incident);
+  if (summary.process.empty()) summary.process = guilty;
+  for (const Event& event : c.incident.events) {
+    const bool is_new = !event.process.empty() && event.process != guilty &&
+                        std::ranges::count(summary.victims, event.process) == 0;
+    if (is_new && summary.victims.size() < limits::kListLength) summary.victims.push_back(event.process);
+  }
+  return summary;
+}
+
+OtherIncident summarize(Incident incident) {
+  Case alone;
+  alone.incident = std::move(incident);
+  find_fault_and_suspects(alone);
+  const Decision decision = decide(alone);
+  const std::vector<Origin>& evidence = decision.finding.evidence;
+  return {decision.rule->crash_class, process_named_in(alone.incident),
+          evidence.empty() ? alone.incident.events.front().origin : evidence.front()};
+}
+
+}  // namespace
+
+Report analyze(std::string source, std::vector<Crash> parts, const AnalysisOptions& options) {
+  Case subject = combine(std::move(parts), options.grouping);
+  auto [rule, finding] = decide(subject);
+  const CrashClass crash_class = rule->crash_class;
+  Crash& facts = subject.facts;
+
+  Report report{.source = std::move(source)};
+  report.verdict = {
+      .crash_class = crash_class,
+      .gpu_crash = subject.incident.device_lost,
+      .cause = rule->cause,
+      .confidence = std::min(finding.confidence, subject.ceiling),
+      .rule = std::string(rule->id),
+      .summary = finding.summary + (is_device_loss(crash_class) ? what_was_running(subject.suspects) : ""),
+      .evidence = evidence_of(std::move(finding.evidence), subject)};
+  report.signature = make_signature(crash_class, subject);
+  report.error = error_of(subject.incident, crash_class);
+  report.device = summarize(facts.device, facts.memory);
+  report.application = summarize(subject, crash_class);
+  if (facts.unix_time && !to_iso_time(*facts.unix_time).empty()) report.time = UnixTime{*facts.unix_time};
+  for (Incident& incident : subject.later) report.other_incidents.push_back(summarize(std::move(incident)));
+  for (Attachment& attachment : facts.attachments) {
+    report.attachments.push_back(
+        {std::move(attachment.name), attachment.kind, std::string(tool_for(attachment.kind))});
+  }
+  report.suspects = std::move(subject.suspects);
+  report.queues = std::move(facts.queues);
+  report.fault = std::move(subject.fault);
+  report.diagnostics = std::move(facts.diagnostics);
+  report.leads = std::move(facts.validation);
+  std::ranges::stable_sort(report.leads, std::ranges::greater(), &ValidationCount::count);
+  report.identity = subject.identity;
+  report.verdict.next_steps = next_steps(*rule, subject, report);
+
+  repair_text(report);
+  if (options.redact) redact(report, facts.personal_words);
+  return report;
+}
+
+}  // namespace gpucrash

@@ -1,0 +1,67 @@
+#include "rules/case.h"
+
+#include <fmt/core.h>
+
+#include "model/text.h"
+#include "rules/fault.h"
+#include "rules/suspects.h"
+
+namespace gpucrash {
+namespace {
+
+// Made from the top of the log alone, because a crash folder's copy stops early.
+std::string run_hash(const Crash& crash) {
+  if (crash.run.empty() && !crash.extent.first_time) return {};
+  std::string text =
+      fmt::format("{}|{:.3f}|{}", crash.run, crash.extent.first_time.value_or(0), crash.device.name.value);
+  for (const std::string& word : crash.personal_words) text += '|' + word;
+  return stable_hash(text);
+}
+
+std::optional<std::int64_t> time_of(const Crash& crash, const Incident& incident) {
+  if (crash.unix_time || !crash.clock_epoch) return crash.unix_time;
+  const Event* failure = incident.first(proves_device_loss);
+  if (failure == nullptr && !incident.events.empty()) failure = &incident.events.back();
+  const std::optional<double> time =
+      failure != nullptr && failure->time ? failure->time : crash.extent.last_time;
+  return time ? std::optional(static_cast<std::int64_t>(*time + *crash.clock_epoch)) : std::nullopt;
+}
+
+}  // namespace
+
+Case make_case(Crash crash) {
+  Timeline timeline = build_timeline(crash);
+  Case result;
+  result.outlived.events = std::move(timeline.outlived);
+  if (!timeline.incidents.empty()) {
+    result.incident = std::move(timeline.incidents.front());
+    result.later.assign(std::make_move_iterator(timeline.incidents.begin() + 1),
+                        std::make_move_iterator(timeline.incidents.end()));
+  }
+  const auto is_stale = [&](std::uint64_t line) {
+    return line != 0 && (line < timeline.first_line || line > timeline.last_line);
+  };
+  std::erase_if(crash.queues, [&](const Queue& queue) { return is_stale(queue.line); });
+  std::erase_if(crash.resources, [&](const Resource& resource) { return is_stale(resource.origin.line); });
+
+  result.identity = {.guid = crash.guid, .run = run_hash(crash)};
+  crash.unix_time = time_of(crash, result.incident);
+  crash.events.clear();
+  result.facts = std::move(crash);
+  find_fault_and_suspects(result);
+  return result;
+}
+
+void find_fault_and_suspects(Case& subject) {
+  subject.fault = find_fault(subject.incident, subject.facts.resources);
+  subject.suspects = subject.incident.events.empty() ? std::vector<Suspect>() : find_suspects(subject.facts);
+}
+
+std::string process_named_in(const Incident& incident) {
+  const Event* named = incident.first([](const Event& event) {
+    return !event.process.empty() && event.kind != EventKind::notice && event.kind != EventKind::reset_victim;
+  });
+  return named == nullptr ? "" : named->process;
+}
+
+}  // namespace gpucrash

@@ -1,0 +1,27 @@
+// What can be told from a pass's name.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace gpucrash {
+
+// The name without what varies by frame, machine and settings: "CloudView (CS) 385x237" is "CloudView (CS)".
+// Signatures are made of these, so a change here breaks the ones that users have stored.
+std::string stable_name(std::string_view name);
+
+// A wrapper that the engine puts around any work, and that differs between engine versions.
+bool is_wrapper(std::string_view name);
+
+// A wrapper, or a scope so wide that knowing it was open narrows nothing down.
+bool is_generic(std::string_view name);
+
+struct Subsystem {
+  std::string_view name;
+  std::string_view isolation;  // How to find out whether it is involved, in Unreal.
+};
+
+// Null for a name that belongs to none of the known subsystems.
+const Subsystem* subsystem_of(std::string_view name);
+
+}  // namespace gpucrash

@@ -1,0 +1,160 @@
+#include "rules/redaction.h"
+
+#include <re2/re2.h>
+
+#include <algorithm>
+
+#include "model/text.h"
+#include "rules/report_fields.h"
+
+namespace gpucrash {
+namespace {
+
+struct Scrubber {
+  bool (*may_match)(
+      std::string_view);  // Spares nearly every string the pattern, and most runs its compilation.
+  LazyRE2 pattern;
+  const char* replacement;
+};
+
+bool has_long_number(std::string_view text) {
+  constexpr int kShortestId = 17;
+  int run = 0;
+  return std::ranges::any_of(text, [&](char c) {
+    run = is_digit(c) || (c >= 'a' && c <= 'f') || (c >= 'A' && c <= 'F') || c == '-' ? run + 1 : 0;
+    return run >= kShortestId;
+  });
+}
+
+bool has_home(std::string_view text) {
+  return (contains(text, "/") || contains(text, "\\")) &&
+         contains_any(lower_case(text), {"users", "home", "media/", "settings"});
+}
+
+bool has_argument(std::string_view text) {
+  const std::size_t equals = text.find('=');
+  return equals != text.npos && (text.starts_with('-') || contains(text.substr(0, text.rfind('=')), " -"));
+}
+
+bool has_secret(std::string_view text) {
+  return text.find_first_of("=:") != text.npos &&
+         contains_any(lower_case(text), {"password", "token", "secret", "apikey", "api_key", "bearer",
+                                         "userid", "accountid", "loginid", "machineid"});
+}
+
+const Scrubber kScrubbers[] = {
+    // A name may hold spaces, if the path goes on after it.
+    {has_home,
+     {R"(((?:^|[/\\])(?:(?i:users|documents and settings)|home|media)[/\\]+)(?:[^/\\:*?"<>|]{1,64}([/\\])|[^/\\:*?"'<>|\s]+))"},
+     R"(\1<user>\2)"},
+    {[](std::string_view text) { return contains(text, R"(\\)"); },
+     {R"((^|[\s"':\[(])\\\\[\w.-]+\\)"},
+     R"(\1\\\\<host>\\)"},
+    // Games invent their own arguments for tokens, so all but the shortest values go.
+    {has_argument, {R"(((?:^|\s)--?[A-Za-z][\w.:-]*=)(?:"[^"]*"|[^\s"]{3,}))"}, R"(\1<redacted>)"},
+    {has_secret,
+     {R"re((?i)((?:password|token|secret|api_?key|(?:user|account|login|machine)id)"?\s?[=:]\s?|bearer )(?:"[^"]*"|[^\s"&<:]{4,}))re"},
+     R"(\1<redacted>)"},
+    {[](std::string_view text) { return contains(text, "@"); },
+     {R"([\w.+-]+@[\w-]+(?:\.[\w-]+)*\.[A-Za-z]{2,})"},
+     "<email>"},
+    // Epic account and machine ids, Steam ids and UUIDs.
+    {has_long_number,
+     {R"((?i)\b(?:[0-9a-f]{32}|7656119\d{10}|[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\b)"},
+     "<id>"},
+    // Oct 12 02:03:02 attic-pc job-broker[4207]:
+    {[](std::string_view text) {
+       return std::ranges::count(text, ':') >= 3 && contains_any(text, {"]: ", " kernel: "});
+     },
+     {R"((\d\d:\d\d:\d\d\S* )[A-Za-z0-9][\w.-]*( (?:kernel|\S+\[\d+\]): ))"},
+     R"(\1<host>\2)"},
+};
+
+// Such a name identifies no one, and removing it would mangle the report.
+bool is_commonplace(const std::string& lower) {
+  constexpr std::string_view kWords =
+      " admin administrator amd build deck default desktop device editor frame game gpu home intel "
+      "none nvidia owner player root runner scene shadow steamuser system test the unknown user ";
+  return lower.size() < 3 || contains(kWords, " " + lower + " ");
+}
+
+void remove_word(std::string& text, const std::string& word) {
+  const auto continues_word = [&](std::size_t at) {
+    return at < text.size() && is_word_char(text[at]) && text[at] != '_';
+  };
+  if (text.size() < word.size()) return;
+  const std::string lower = lower_case(text);
+  for (std::size_t at = lower.rfind(word); at != lower.npos;
+       at = at < word.size() ? lower.npos : lower.rfind(word, at - word.size())) {
+    if (!continues_word(at - 1) && !continues_word(at + word.size()))
+      text.replace(at, word.size(), "<redacted>");
+  }
+}
+
+// Calls `edit(text, kind)` for every string below a field.
+template <class Edit>
+struct TextWalker {
+  Edit edit;
+
+  template <class T>
+  void operator()(const char* key, T& field, Text kind = Text::from_input) {
+    if constexpr (std::is_same_v<T, std::string>) {
+      if (!field.empty()) edit(field, kind);
+    } else if constexpr (OptionalField<T>) {
+      if (field) (*this)(key, *field, kind);
+    } else if constexpr (ListField<T>) {
+      for (auto& element : field) (*this)(key, element, kind);
+    } else if constexpr (requires { fields(field, *this); }) {
+      fields(field, *this);
+    }
+  }
+};
+
+template <class Edit>
+void edit_text(Report& report, Edit edit) {
+  TextWalker<Edit> walker{edit};
+  fields(report, walker);
+}
+
+}  // namespace
+
+std::string redact_patterns(std::string text) {
+  for (const Scrubber& scrubber : kScrubbers) {
+    if (scrubber.may_match(text)) RE2::GlobalReplace(&text, *scrubber.pattern, scrubber.replacement);
+  }
+  return text;
+}
+
+std::string redact_path(std::string path) {
+  const std::size_t archive_end = path.find("!/");
+  if (archive_end == path.npos || !has_home(path.substr(archive_end))) return path;
+  std::string entry = path.substr(archive_end + 1);
+  RE2::GlobalReplace(&entry, *kScrubbers[0].pattern, kScrubbers[0].replacement);
+  return path.replace(archive_end + 1, path.npos, entry);
+}
+
+void redact(Report& report, const std::vector<std::string>& personal_words) {
+  std::vector<std::string> words;
+  for (const std::string& word : personal_words) {
+    if (std::string lower = lower_case(word); !is_commonplace(lower)) words.push_back(std::move(lower));
+  }
+  edit_text(report, [&](std::string& text, Text kind) {
+    if (kind == Text::from_input) {
+      text = redact_patterns(std::move(text));
+      for (const std::string& word : words) remove_word(text, word);
+    } else if (const std::size_t archive_end = kind == Text::path ? text.find("!/") : text.npos;
+               archive_end != text.npos) {
+      std::string entry = redact_path(text).substr(archive_end);
+      for (const std::string& word : words) remove_word(entry, word);
+      text.replace(archive_end, text.npos, entry);
+    }
+  });
+}
+
+void repair_text(Report& report) {
+  edit_text(report, [](std::string& text, Text) {
+    if (!is_utf8(text)) text = to_utf8(text);
+  });
+}
+
+}  // namespace gpucrash
