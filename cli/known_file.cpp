@@ -1,0 +1,65 @@
+#include "cli/known_file.h"
+
+#include <fmt/core.h>
+
+#include "cli/output.h"
+#include "cli/terminal.h"
+#include "model/limits.h"
+#include "parsers/input/encoding.h"
+#include "parsers/input/file.h"
+#include "parsers/input/utf8_path.h"
+#include "rules/units.h"
+
+namespace gpucrash {
+namespace {
+
+bool exists(const std::string& path) {
+  std::error_code error;
+  return std::filesystem::exists(to_path(path), error) || error;
+}
+
+// Windows PowerShell saves UTF-16.
+std::string read_text(const std::string& path) {
+  FileSource file(path);
+  Stream bytes(file);
+  const Encoding encoding = detect_encoding(bytes.peek(512));
+  Utf16Source decoder(bytes, encoding);
+  Stream decoded(decoder);
+  Stream& stream = encoding == Encoding::utf16_le || encoding == Encoding::utf16_be ? decoded : bytes;
+  std::string text = stream.read_rest(limits::kDocumentBytes, "the file");
+  for (const Stream* layer : {&bytes, &decoded}) {
+    if (layer->error()) throw ReadError(*layer->error());
+  }
+  return text;
+}
+
+}  // namespace
+
+KnownCrashes read_known_file(const Options& options) {
+  const std::string& path = options.known_path;
+  if (path.empty() || (options.update_known && !exists(path))) return KnownCrashes();
+  try {
+    return KnownCrashes(read_text(path));
+  } catch (const KnownFileError& error) {
+    throw std::runtime_error(path + ":" + error.what());
+  } catch (const ReadError& error) {
+    throw std::runtime_error(
+        fmt::format("{}: {}{}", path, error.what(), exists(path) ? "" : " (--update-known creates it)"));
+  }
+}
+
+void update_known_file(const Options& options, const TriageResult& result) {
+  const KnownCrashes known =
+      read_known_file(options);  // Again: someone may have edited it during a long run.
+  std::vector<Signature> added;
+  for (const Group& group : result.groups) {
+    if (group.new_count > 0 && !known.lists(group.signature())) added.push_back(group.signature());
+  }
+  if (added.empty() && exists(options.known_path)) return;
+  Output output(options.known_path);
+  output.write(known.text_with(added));
+  output.commit();
+  print_error(fmt::format("added {} to {}", counted(added.size(), "group"), options.known_path));
+}
+
+}  // namespace gpucrash

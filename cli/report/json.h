@@ -1,0 +1,16 @@
+// Groups as JSON, which the HTML page embeds too.
+#pragma once
+
+#include "cli/report/summary.h"
+#include "rules/report_json.h"
+#include "rules/triage.h"
+
+namespace gpucrash {
+
+Json group_to_json(const Group& group);
+Json errors_to_json(const RunSummary& summary);
+
+// Null for empty text.
+Json text_or_null(std::string_view text);
+
+}  // namespace gpucrash

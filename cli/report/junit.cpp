@@ -1,0 +1,77 @@
+// A test case for each group: a new one fails, a known one is skipped, and an unreadable input is an error.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <pugixml.hpp>
+#include <sstream>
+
+#include "cli/report/formats.h"
+#include "cli/report/text.h"
+#include "cli/terminal.h"
+#include "rules/units.h"
+
+namespace gpucrash {
+namespace {
+
+// pugixml escapes markup, but XML has no way at all to hold most control characters.
+void set(pugi::xml_node node, const char* attribute, std::string_view value) {
+  node.append_attribute(attribute) = printable(value).c_str();
+}
+
+pugi::xml_node add_case(pugi::xml_node suite, std::string_view kind, std::string_view name) {
+  pugi::xml_node test = suite.append_child("testcase");
+  set(test, "classname", fmt::format("gpucrash.{}", kind));
+  set(test, "name", name);
+  return test;
+}
+
+void add_group(pugi::xml_node suite, const Group& group) {
+  pugi::xml_node test = add_case(suite, name_of(group.crash_class()), group.signature().text);
+  const std::string count = counted(group.crashes.size(), "crash");
+  if (group.known != nullptr)
+    return set(test.append_child("skipped"), "message",
+               fmt::format("{}, known: {}", count, describe(*group.known)));
+
+  pugi::xml_node failure = test.append_child("failure");
+  set(failure, "type", name_of(group.crash_class()));
+  set(failure, "message",
+      fmt::format("{}, {}: {}", count, status_of(group), group.representative->verdict.summary));
+  Page page({});
+  write_rows(facts_of(group), "", page);
+  page.gap();
+  write_report(*group.representative, page);
+  failure.text() = page.text().c_str();
+}
+
+}  // namespace
+
+std::string groups_as_junit(const TriageResult& result, const RunSummary& summary) {
+  pugi::xml_document document;
+  pugi::xml_node declaration = document.append_child(pugi::node_declaration);
+  set(declaration, "version", "1.0");
+  set(declaration, "encoding", "UTF-8");
+  pugi::xml_node suites = document.append_child("testsuites");
+  pugi::xml_node suite = suites.append_child("testsuite");
+
+  for (const Group& group : result.groups) add_group(suite, group);
+  for (const InputError& error : summary.errors)
+    set(add_case(suite, "input", error.source).append_child("error"), "message", error.message);
+  if (suite.first_child().empty())
+    add_case(suite, "none", describe(result, summary));  // CI systems reject an empty suite.
+
+  const auto known =
+      static_cast<std::size_t>(std::ranges::count(result.groups, std::size_t{0}, &Group::new_count));
+  for (const pugi::xml_node node : {suites, suite}) {
+    set(node, "name", "gpucrash");
+    set(node, "tests",
+        std::to_string(std::max<std::size_t>(result.groups.size() + summary.errors.size(), 1)));
+    set(node, "failures", std::to_string(result.groups.size() - known));
+    set(node, "errors", std::to_string(summary.errors.size()));
+    set(node, "skipped", std::to_string(known));
+  }
+  std::ostringstream text;
+  document.save(text, "  ");
+  return text.str();
+}
+
+}  // namespace gpucrash

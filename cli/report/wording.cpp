@@ -1,0 +1,173 @@
+#include "cli/report/wording.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "model/calendar.h"
+#include "model/text.h"
+#include "rules/concentration.h"
+#include "rules/units.h"
+
+namespace gpucrash {
+namespace {
+
+std::string prefixed(std::string_view prefix, const std::string& text) {
+  return text.empty() ? "" : std::string(prefix) + text;
+}
+
+std::string count_if_any(std::size_t count, std::string_view what) {
+  return count == 0 ? "" : fmt::format("{} {}", count, what);
+}
+
+std::string describe(const FaultResource& resource) {
+  const std::string where = resource.contains_address ? "inside"
+                            : resource.distance       ? byte_size(*resource.distance) + " from"
+                                                      : "listed with";
+  return fmt::format(
+      "{} {} ({})", where, resource.name,
+      joined({std::string(name_of(resource.state)) + (resource.kind == ResourceKind::heap ? " heap" : ""),
+              resource.size ? byte_size(*resource.size) : ""}));
+}
+
+void add_fault(const Fault& fault, std::vector<Row>& rows) {
+  constexpr std::size_t kMostResources = 4;
+  rows.push_back({"Fault", joined({fault.address ? to_hex(fault.address->value) : "address not recorded",
+                                   fault.access})});
+  for (std::size_t i = 0; i < std::min(fault.resources.size(), kMostResources); ++i)
+    rows.push_back({"", describe(fault.resources[i])});
+}
+
+std::string describe(const std::vector<Tally>& tallies) {
+  constexpr std::size_t kMostNames = 4;
+  std::string text;
+  for (std::size_t i = 0; i < std::min(tallies.size(), kMostNames); ++i) {
+    text += fmt::format("{}{} ({})", i == 0 ? "" : ", ", tallies[i].name, tallies[i].count);
+  }
+  return tallies.size() > kMostNames ? fmt::format("{} and {} more", text, tallies.size() - kMostNames)
+                                     : text;
+}
+
+std::string minute_of(std::int64_t time) {
+  const std::string iso = to_iso_time(time);
+  return iso.empty() ? "" : iso.substr(0, 10) + " " + iso.substr(11, 5);
+}
+
+std::vector<Row> without_blanks(std::vector<Row> rows) {
+  std::erase_if(rows, [](const Row& row) { return row.text.empty(); });
+  return rows;
+}
+
+}  // namespace
+
+std::string_view title_of(CrashClass crash_class) {
+  switch (crash_class) {
+    case CrashClass::none: return "No crash";
+    case CrashClass::page_fault: return "GPU page fault";
+    case CrashClass::hang: return "GPU hang";
+    case CrashClass::device_reset: return "GPU device reset";
+    case CrashClass::driver_error: return "GPU driver error";
+    case CrashClass::device_lost: return "GPU device lost";
+    case CrashClass::out_of_memory: return "Out of video memory";
+    case CrashClass::api_error: return "Graphics API error";
+    case CrashClass::cpu_crash: return "CPU crash";
+  }
+  return {};
+}
+
+std::string headline_of(const Verdict& verdict) {
+  std::string cause(name_of(verdict.cause));
+  std::ranges::replace(cause, '_', ' ');
+  return cause.empty() ? std::string(title_of(verdict.crash_class))
+                       : fmt::format("{} ({})", title_of(verdict.crash_class), cause);
+}
+
+std::string joined(std::initializer_list<std::string> parts, std::string_view separator) {
+  std::string text;
+  for (const std::string& part : parts) {
+    if (!part.empty() && !text.empty()) text += separator;
+    text += part;
+  }
+  return text;
+}
+
+std::string place_of(std::string_view file, std::uint64_t line) {
+  return line == 0 ? std::string(file) : fmt::format("{}:{}", file, line);
+}
+
+std::string describe(const KnownIssue& issue) {
+  const std::string text =
+      joined({joined({issue.ticket, prefixed("owner ", issue.owner)}), issue.note}, ": ");
+  return text.empty() ? "listed, with no ticket" : text;
+}
+
+std::string status_of(const Group& group) {
+  if (group.new_count == 0) return "known";
+  if (group.new_count == group.crashes.size()) return "new";
+  return fmt::format("new ({} of {} match no known entry)", group.new_count, group.crashes.size());
+}
+
+std::string describe(const TriageResult& result, const RunSummary& summary) {
+  const auto new_groups =
+      std::ranges::count_if(result.groups, [](const Group& group) { return group.new_count > 0; });
+  return joined({result.groups.empty() ? "No crashes"
+                                       : fmt::format("{} in {} ({} new)", counted(result.crashes, "crash"),
+                                                     counted(result.groups.size(), "group"), new_groups),
+                 joined({result.duplicates == 0 ? "" : counted(result.duplicates, "duplicate"),
+                         count_if_any(result.without_crash, "without a crash"),
+                         count_if_any(result.unknown_format, "in no known format"),
+                         count_if_any(summary.errors.size(), "unreadable"),
+                         count_if_any(summary.skipped, "skipped as unrelated")})},
+                "; ");
+}
+
+std::vector<Row> facts_of(const Report& report) {
+  const DeviceSummary& device = report.device;
+  const ApplicationSummary& application = report.application;
+  std::vector<Row> rows;
+  if (report.fault) add_fault(*report.fault, rows);
+  if (report.error) {
+    const ApiError& error = *report.error;
+    rows.push_back(
+        {"Error", joined({error.code, error.reason == error.code ? "" : prefixed("reason ", error.reason)})});
+  }
+  const std::string driver =
+      joined({prefixed("driver ", device.driver_version), prefixed("of ", device.driver_date)}, " ");
+  rows.push_back(
+      {"GPU", joined({device.name.empty() ? std::string(name_of(device.vendor)) : device.name, driver})});
+  if (device.memory_used_mb && device.memory_budget_mb) {
+    rows.push_back({"Memory", fmt::format("{:.0f} MB used of a {:.0f} MB budget", *device.memory_used_mb,
+                                          *device.memory_budget_mb)});
+  }
+  rows.push_back(
+      {"Program", joined({application.name.empty() ? application.process : application.name,
+                          prefixed("engine ", application.engine_version),
+                          std::string(name_of(application.api)), application.map, application.resolution})});
+  rows.push_back({"Victims", fmt::to_string(fmt::join(application.victims, ", "))});
+  std::string features;
+  for (const FeatureState& feature : application.features)
+    features = joined({features, feature.enabled ? std::string(name_of(feature.name)) : ""});
+  if (report.verdict.gpu_crash) rows.push_back({"Enabled", features});
+  for (const AttachmentSummary& attachment : report.attachments) {
+    rows.push_back({"Attached", fmt::format("{} (open with {})", attachment.name, attachment.open_with)});
+  }
+  return without_blanks(std::move(rows));
+}
+
+std::vector<Row> facts_of(const Group& group) {
+  std::vector<Row> rows;
+  if (group.known != nullptr) rows.push_back({"Known", describe(*group.known)});
+  if (group.first_seen && group.last_seen) {
+    const std::string first = minute_of(*group.first_seen);
+    const std::string last = minute_of(*group.last_seen);
+    rows.push_back({"Seen", joined({first, first == last ? "" : last}, " to ") + " UTC"});
+  }
+  rows.push_back({"Builds", describe(group.builds)});
+  rows.push_back({"GPUs", describe(group.gpus)});
+  rows.push_back({"Drivers", describe(group.drivers)});
+  for (const Concentration& concentration : group.concentrations)
+    rows.push_back({"Pattern", describe(concentration)});
+  return without_blanks(std::move(rows));
+}
+
+}  // namespace gpucrash

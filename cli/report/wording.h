@@ -1,0 +1,44 @@
+// Phrases that several formats share. They may hold text from inputs, which each format must escape.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/report/summary.h"
+#include "rules/triage.h"
+
+namespace gpucrash {
+
+// "GPU page fault"
+std::string_view title_of(CrashClass crash_class);
+
+// "GPU page fault (use after free)"
+std::string headline_of(const Verdict& verdict);
+
+// The non-empty parts.
+std::string joined(std::initializer_list<std::string> parts, std::string_view separator = ", ");
+
+// "Game.log:812"
+std::string place_of(std::string_view file, std::uint64_t line);
+
+// "GFX-101, owner rendering: fixed in 1.4"
+std::string describe(const KnownIssue& issue);
+
+// "new", "known", or "new (3 of 10 match no known entry)".
+std::string status_of(const Group& group);
+
+// "12 crashes in 3 groups (1 new); 2 duplicates, 40 without a crash"
+std::string describe(const TriageResult& result, const RunSummary& summary);
+
+struct Row {
+  std::string_view label;
+  std::string text;
+};
+
+// The fault, error, GPU, program and attachments, as far as they are known.
+std::vector<Row> facts_of(const Report& report);
+
+// When, on what, and what stands out.
+std::vector<Row> facts_of(const Group& group);
+
+}  // namespace gpucrash
