@@ -3,7 +3,7 @@
 //
 //   gpucrash_d3d12_sample FILE [FLIGHT_RECORDER]
 //
-// On a real GPU this resets the driver. scripts/demo.sh runs it on a software one.
+// On a real GPU this can reset the driver. scripts/demo.sh runs it on a software one.
 #include <gpucrash/d3d12.h>
 
 #include <gpucrash/capture.hpp>
@@ -28,7 +28,7 @@ void record(const sample::D3d12Gpu& gpu, gpucrash_list list, gpucrash_pipeline s
       const ScopedMarker marker(list, GPUCRASH_MARKER_DISPATCH, "Water simulation");
       gpucrash_list_set_pipeline(list, solver);
       gpu.water().calm = storm ? 0 : 1;
-      gpu.simulate_water(storm ? 65'535 : 1, 16);
+      gpu.simulate_water(storm ? 65'535 : 1, 4);
     }
     quick_pass("Foam");
   }
@@ -79,5 +79,7 @@ int main(int argc, char** argv) {
 
   // A renderer would also pass any failure of Present to gpucrash_dump.
   sample::wait_until("the watchdog wrote no dump", [&] { return dumped.load(); });
-  sample::quit(EXIT_SUCCESS);
+  gpu.water().calm = 1;
+  gpu.wait();
+  gpucrash_destroy(capture);
 }

@@ -17,6 +17,7 @@ VERDICTS = {
     "vulkan-slow": ("hang", "slow_work"),
     "vulkan-healthy": ("none", None),
     "d3d12-hang": ("hang", None),
+    "d3d12-healthy": ("none", None),
 }
 
 
@@ -43,7 +44,8 @@ def main(scene: str) -> None:
     (queue,) = report["queues"]
     *earlier, last = queue["markers"]
     expect({state for frame in earlier for state in states(frame).values()}, {"finished"})
-    if scene == "vulkan-healthy":
+    if scene.endswith("healthy"):
+        expect(set(states(last).values()), {"finished"})
         expect(report["suspects"], [])
     elif scene != "vulkan-slow":
         expect([suspect["name"] for suspect in report["suspects"]], ["Water simulation"])

@@ -70,7 +70,7 @@ under_wine() {
   xvfb-run -a wine build/capture/samples/gpucrash_d3d12_sample.exe scene.gcdump flight.gcdump
   check_dump "$1" d3d12-hang
   mv flight.gcdump scene.gcdump
-  check_dump "$1" d3d12-hang
+  check_dump "$1" d3d12-healthy # The sample ends the hang before it leaves.
 }
 
 "$@"
