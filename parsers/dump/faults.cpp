@@ -1,10 +1,10 @@
 #include <algorithm>
-#include <cstdio>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "model/limits.h"
+#include "model/text.h"
 #include "parsers/dump/readers.h"
 
 namespace gpucrash::dump {
@@ -13,12 +13,6 @@ namespace {
 constexpr std::size_t kNeighbours = 4;
 constexpr std::uint64_t kNeighbourhoodBytes = 16 << 20;
 constexpr std::uint64_t kRecentFrames = 100;
-
-std::string hex(std::uint64_t value) {
-  char text[24];
-  std::snprintf(text, sizeof text, "0x%llx", static_cast<unsigned long long>(value));
-  return text;
-}
 
 // Null for a finding that is no fault.
 const char* access_of(FindingKind kind) {
@@ -36,7 +30,7 @@ Event fault_event(const Sections& sections, const Finding& fault) {
   event.kind = EventKind::page_fault;
   event.address = fault.address;
   event.detail = access_of(fault.kind);
-  std::string text = "page fault at " + hex(fault.address);
+  std::string text = "page fault at " + to_hex(fault.address);
   if (!event.detail.empty()) text += " (" + event.detail + ")";
   if (fault.precision > 1) text += ", to within " + std::to_string(fault.precision) + " bytes";
   event.origin = sections.origin(std::move(text));
@@ -66,7 +60,7 @@ gpucrash::Resource to_model(const Sections& sections, const Resource& record, bo
   resource.size = record.size;
   resource.listed_at_fault = at_fault;
   resource.origin = sections.origin(
-      '"' + resource.name + "\": " + std::to_string(record.size) + " bytes at " + hex(record.address) +
+      '"' + resource.name + "\": " + std::to_string(record.size) + " bytes at " + to_hex(record.address) +
       (is_freed(record) ? ", freed in frame " + std::to_string(record.freed_frame) : ", live"));
   return resource;
 }

@@ -39,7 +39,7 @@ thread_sanitizer() {
 
 # consumer find_package|FetchContent, on what looks like a machine with no libraries or graphics headers.
 consumer() {
-  local bare=(-DCMAKE_FIND_ROOT_PATH="$scratch" -DCMAKE_FIND_ROOT_PATH_MODE_{INCLUDE,LIBRARY,PACKAGE}=ONLY)
+  local bare=(-DCMAKE_FIND_ROOT_PATH="$scratch" -DCMAKE_FIND_ROOT_PATH_MODE_{INCLUDE,LIBRARY,PACKAGE}"=ONLY")
   local use=(-DFETCH_FROM="$source_dir")
   if [[ $1 == find_package ]]; then
     build "$source_dir" "$scratch/library" all -DCMAKE_BUILD_TYPE=Debug -DGPUCRASH_BUILD_ANALYZER=OFF
