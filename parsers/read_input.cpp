@@ -85,7 +85,7 @@ class Unwrapper {
  public:
   explicit Unwrapper(const std::uint64_t& bytes_read) : budget_(bytes_read) {}
 
-  // `whole` is the same data as `source`, where that can seek.
+  // `whole` is the same data as `source`, where that may be able to seek.
   void read(Source& source, const Place& place, Target target, SeekableSource* whole = nullptr) {
     Stream stream(source);
     const std::string_view head = stream.peek(kHeadBytes);
@@ -139,6 +139,7 @@ class Unwrapper {
   }
 
   void read_zip(Stream& stream, SeekableSource* whole, const Place& place, const InputSink& sink) {
+    if (whole != nullptr && !whole->size()) whole = nullptr;  // A pipe.
     std::string bytes;
     if (whole == nullptr)
       bytes = stream.read_rest(limits::kBufferedZipBytes, "a zip inside a container or a pipe");
@@ -195,7 +196,7 @@ void read_path(const Place& place, Target target) {
   } catch (const ReadError& error) {
     return target.sink.on_error(place.name, error.what());
   }
-  Unwrapper(file->bytes_read()).read(*file, place, target, file->size() ? &*file : nullptr);
+  Unwrapper(file->bytes_read()).read(*file, place, target, &*file);
 }
 
 }  // namespace

@@ -87,9 +87,9 @@ class DebugLayerParser final : public Parser {
 }  // namespace
 
 Grammar debug_layers() {
-  return block_grammar<DebugLayerParser>({"::RemoveDevice", "Removing Device.", "VUID-vk", "VUID-Vk",
-                                          "VUID-Runtime", "VUID-Standalone", "SYNC-HAZARD-", "UNASSIGNED-",
-                                          " ERROR #", "CORRUPTION #", "[D3DDebug]"});
+  return block_grammar<DebugLayerParser>(
+      {"::RemoveDevice", "Removing Device.", "[ VUID-v", "[ VUID-V", "VUID-vkC", "VUID-vkQ", "VUID-Runtime",
+       "VUID-Standalone", "SYNC-HAZARD-", "UNASSIGNED-", " ERROR #", "CORRUPTION #", "[D3DDebug]"});
 }
 
 }  // namespace gpucrash

@@ -102,8 +102,9 @@ class DxvkParser final : public Parser {
 }  // namespace
 
 Grammar dxvk() {
-  return block_grammar<DxvkParser>({"info:  ", "DxvkSubmission", "DxvkDevice", "DxvkMemoryAllocator",
-                                    "DXVK: Hang", "hang region", "- Memory address:"});
+  return block_grammar<DxvkParser>({"info:  DXVK", "info:  Game:", "info:    Driver", "DxvkSubmission",
+                                    "DxvkDevice", "DxvkMemoryAllocator", "DXVK: Hang", "hang region",
+                                    "- Memory address:"});
 }
 
 }  // namespace gpucrash

@@ -4,7 +4,7 @@
 namespace gpucrash {
 namespace {
 
-constexpr std::string_view kDeaths[] = {
+constexpr Keyword kDeaths[] = {
     "Unhandled exception: page fault",  // Wine, of a CPU exception.
     "wine: Unhandled ",
     "Fatal signal ",                // Android.
@@ -19,8 +19,8 @@ constexpr std::string_view kDeaths[] = {
 bool read(const Line& line, Log& log) {
   // In an Unreal log file such a line is a child process's.
   if (line.claimed || !line.category.empty() || !log.crash.run.empty()) return false;
-  for (const std::string_view death : kDeaths) {
-    const std::size_t at = line.text.find(death);
+  for (const Keyword death : kDeaths) {
+    const std::size_t at = line.text.find(death.text);
     if (at == line.text.npos) continue;
     Event event = log.event(EventKind::fatal_error, line);
     event.subject = kept(before(line.text.substr(at), ","));

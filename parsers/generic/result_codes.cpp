@@ -26,7 +26,10 @@ std::optional<ResultCode> code_of(std::string_view word, bool negative) {
     return from_hresult(static_cast<std::uint32_t>(negative ? -value : value));
   }
   std::optional<ResultCode> code = parse_result_code(word);
-  return code && is_known_result_name(code->name) ? code : std::nullopt;
+  // A working program meets these, and handles them.
+  const bool routine = code && contains_any(code->name, {"OUT_OF_DATE", "_POOL", "STILL_DRAWING", "NOT_FOUND",
+                                                         "FORMAT_NOT", "SDK_COMPONENT", "NOINTERFACE"});
+  return code && is_known_result_name(code->name) && !routine ? code : std::nullopt;
 }
 
 // These codes come from all of Windows, so the line must be about graphics.
@@ -92,12 +95,14 @@ bool read(const Line& line, Log& log) {
 }  // namespace
 
 Grammar result_codes() {
-  return line_grammar<read>({"DXGI_ERROR_",      "VK_ERROR_",    "ERROR_DEVICE_LOST", "ErrorDeviceLost",
-                             "887a000",          "887A000",      "887a002",           "887A002",
-                             "8007000e",         "8007000E",     "80070057",          "E_OUTOFMEMORY",
-                             "E_INVALIDARG",     "-2005270",     "22896967",          "vkQueue",
-                             "vkWaitFor",        "vkDeviceWait", "vkGetFence",        "device was lost",
-                             "GfxDevice was out"});
+  return line_grammar<read>({"DXGI_ERROR_",  "VK_ERROR_",       "ERROR_DEVICE_LOST", "ErrorDeviceLost",
+                             "887a0001",     "887a0005",        "887a0006",          "887a0007",
+                             "887A0001",     "887A0005",        "887A0006",          "887A0007",
+                             "887a0020",     "887a002b",        "887A0020",          "887A002B",
+                             "8007000e",     "8007000E",        "80070057",          "E_OUTOFMEMORY",
+                             "E_INVALIDARG", "-2005270",        "22896967",          "vkQueueS",
+                             "vkQueueP",     "vkQueueW",        "vkWaitFor",         "vkDeviceWait",
+                             "vkGetFence",   "device was lost", "GfxDevice was out"});
 }
 
 }  // namespace gpucrash

@@ -75,9 +75,10 @@ bool read(const Line& line, Log& log) {
 }  // namespace
 
 Grammar amdgpu() {
-  return line_grammar<read>({"amdgpu ", "amdgpu]", "amdgpu:", "drmn0: ", "drmn1: ", "[drm ERROR",
-                             "VM fault (", "fault (src_id", "page starting at", " timeout, signaled",
-                             "but soft recovered"});
+  return line_grammar<read>({"amdgpu 0", "amdgpu]]", "amdgpu: ", "] amdgpu", "rocess information",
+                             "lost from bus", "GPU reset", "PROTECTION_FAULT", "GPU fault detected",
+                             "SMU: I'm not", "[drm ERROR", "VM fault (", "fault (src_id", "page starting at",
+                             " timeout, signaled", "but soft recovered"});
 }
 
 }  // namespace gpucrash

@@ -59,7 +59,7 @@ bool read(const Line& line, Log& log) {
 }  // namespace
 
 Grammar intel_kernel() {
-  return line_grammar<read>({"i915 000", "[i915]]", "drm/i915", "xe 0000:", "GPU HANG:", "Timedout job",
+  return line_grammar<read>({"i915 000", " [i915]]", "drm/i915", "xe 0000:", "GPU HANG:", "Timedout job",
                              "due to GPU hang", "Faulted Address:", "] Resetting "});
 }
 

@@ -12,10 +12,10 @@ namespace {
 const KeywordIndex& keyword_index() {
   static const KeywordIndex kIndex = [] {
     if (grammars().size() > 64) throw std::logic_error("more grammars than bits to tell them apart");
-    std::vector<KeywordIndex::Keyword> keywords;
+    std::vector<KeywordIndex::Entry> keywords;
     for (std::size_t i = 0; i < grammars().size(); ++i) {
-      for (const std::string_view text : grammars()[i].keywords)
-        keywords.push_back({text, std::uint64_t{1} << i});
+      for (const Keyword keyword : grammars()[i].keywords)
+        keywords.push_back({keyword, std::uint64_t{1} << i});
     }
     return KeywordIndex(keywords);
   }();
@@ -53,7 +53,9 @@ std::string_view Dispatcher::normalized(std::string_view raw) {
     }
     rest.remove_prefix(length);
   }
-  return scratch_;
+  const std::size_t length = scratch_.size();
+  scratch_.append(KeywordIndex::kSlack, '\n');
+  return {scratch_.data(), length};
 }
 
 void Dispatcher::dispatch(std::string_view raw, std::uint64_t number, bool unterminated,

@@ -16,7 +16,7 @@ class Dispatcher {
  public:
   explicit Dispatcher(Log& log);
 
-  // `raw` may be in any encoding that extends ASCII.
+  // `raw` may be in any encoding that extends ASCII. It must be followed as KeywordIndex requires.
   void offer(std::string_view raw, std::uint64_t number, bool unterminated = false) {
     const std::uint64_t woken = keywords_.owners_in(raw);
     if ((woken | awake_) != 0) dispatch(raw, number, unterminated, woken);

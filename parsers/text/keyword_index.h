@@ -1,45 +1,58 @@
 // Finds which of some hundred keywords a line holds, at the cost of one table look-up for every four bytes.
 //
-// Any seven bytes cover one four-byte group that starts at a multiple of four. So the index knows four
+// Any eight bytes cover one five-byte group that starts at a multiple of four. So the index knows four
 // overlapping groups of each keyword, the search tries only the aligned groups of the line, and a hit is then
 // compared in full.
 #pragma once
 
-#include <bitset>
+#include <array>
 #include <cstdint>
 #include <string_view>
 #include <vector>
 
 namespace gpucrash {
 
+// Case-sensitive. A last "\n" stands for the end of the line.
+struct Keyword {
+  static constexpr std::size_t kShortest = 8;
+
+  consteval Keyword(const char* literal)
+      : text(literal) {  // Implicit, so that a list of literals is a list of these.
+    if (text.size() < kShortest) throw "a keyword needs at least eight bytes";
+  }
+  std::string_view text;
+};
+
 class KeywordIndex {
  public:
-  static constexpr std::size_t kShortestKeyword = 7;
+  static constexpr std::size_t kSlack = 72;  // Bytes past a line's end that a search may read.
 
-  struct Keyword {
-    std::string_view text;  // Must outlive the index.
+  struct Entry {
+    Keyword keyword;
     std::uint64_t owners = 0;
   };
 
-  explicit KeywordIndex(const std::vector<Keyword>& keywords);
+  explicit KeywordIndex(const std::vector<Entry>& entries);
 
-  // The union of the owners of the keywords in `line`.
+  // The union of the owners of the keywords in `line`, which a "\r" or "\n" and kSlack bytes must follow.
   [[nodiscard]] std::uint64_t owners_in(std::string_view line) const;
 
  private:
-  static constexpr int kHashBits = 17;
-
   struct Group {
-    std::uint32_t bytes = 0;
+    std::uint64_t hash = 0;
     std::uint32_t offset = 0;  // Within the keyword.
-    Keyword keyword;
+    std::uint32_t next = 0;    // In the same slot; zero ends the chain.
+    std::string_view keyword;
+    std::uint64_t owners = 0;
   };
 
-  static std::uint32_t hash(std::uint32_t bytes) { return (bytes * 0x9E3779B1U) >> (32 - kHashBits); }
-  [[nodiscard]] std::uint64_t confirm(std::string_view line, std::size_t at) const;
+  void add(std::string_view group, std::size_t offset, const Entry& entry);
+  [[nodiscard]] std::uint64_t confirm(std::string_view line, std::size_t begin) const;
 
-  std::bitset<std::size_t{1} << kHashBits> filter_;
-  std::vector<Group> groups_;  // Sorted by bytes.
+  // A group's hash picks a word and two of its bits. That takes 8 KB, and errs about once in 2,000 look-ups.
+  std::array<std::uint64_t, 1024> filter_{};
+  std::array<std::uint16_t, 1024> chains_{};
+  std::vector<Group> groups_{1};
 };
 
 }  // namespace gpucrash

@@ -1,11 +1,16 @@
 #include "parsers/text/line_ends.h"
 
-#include <bit>
 #include <string_view>
 
-#if defined(__SSE2__) || defined(_M_X64)
-#include <emmintrin.h>
-#define GPUCRASH_SSE2 1
+#if defined(__x86_64__) || defined(_M_X64)
+#include <immintrin.h>
+#define GPUCRASH_HAS_AVX2_PATH 1
+#ifdef _MSC_VER
+#include <windows.h>
+#define GPUCRASH_AVX2
+#else
+#define GPUCRASH_AVX2 __attribute__((target("avx2,bmi,popcnt")))
+#endif
 #endif
 
 namespace gpucrash {
@@ -27,39 +32,53 @@ std::size_t find_line_ends_portable(const char* data, std::size_t size, std::uin
   return count;
 }
 
-#ifdef GPUCRASH_SSE2
+#ifdef GPUCRASH_HAS_AVX2_PATH
 
 namespace {
 
-// One bit for each of 16 bytes.
-std::uint64_t line_end_bits(const char* data) {
-  const __m128i here = _mm_loadu_si128(reinterpret_cast<const __m128i*>(data));
-  const __m128i next = _mm_loadu_si128(reinterpret_cast<const __m128i*>(data + 1));
-  const __m128i lf = _mm_set1_epi8('\n');
-  const __m128i lone_cr =
-      _mm_andnot_si128(_mm_cmpeq_epi8(next, lf), _mm_cmpeq_epi8(here, _mm_set1_epi8('\r')));
-  return static_cast<std::uint64_t>(_mm_movemask_epi8(_mm_or_si128(_mm_cmpeq_epi8(here, lf), lone_cr)));
+bool has_avx2() {
+#ifdef _MSC_VER
+  return IsProcessorFeaturePresent(PF_AVX2_INSTRUCTIONS_AVAILABLE);
+#else
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi");
+#endif
+}
+
+// One bit for each of 32 bytes.
+GPUCRASH_AVX2 inline std::uint64_t line_end_bits(const char* data) {
+  const __m256i here = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(data));
+  const __m256i next = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(data + 1));
+  const __m256i lf = _mm256_set1_epi8('\n');
+  const __m256i lone_cr =
+      _mm256_andnot_si256(_mm256_cmpeq_epi8(next, lf), _mm256_cmpeq_epi8(here, _mm256_set1_epi8('\r')));
+  return static_cast<std::uint32_t>(
+      _mm256_movemask_epi8(_mm256_or_si256(_mm256_cmpeq_epi8(here, lf), lone_cr)));
+}
+
+GPUCRASH_AVX2 std::size_t find_line_ends_avx2(const char* data, std::size_t size, std::uint32_t* ends) {
+  std::uint32_t* out = ends;
+  for (std::uint32_t at = 0; at < size; at += 64) {
+    std::uint64_t bits = line_end_bits(data + at) | line_end_bits(data + at + 32) << 32;
+    const auto count = static_cast<std::size_t>(_mm_popcnt_u64(bits));
+    // Whether 64 bytes hold no line end, one or two is a toss-up. Storing two regardless avoids that branch.
+    out[0] = at + static_cast<std::uint32_t>(_tzcnt_u64(bits));
+    bits = _blsr_u64(bits);
+    out[1] = at + static_cast<std::uint32_t>(_tzcnt_u64(bits));
+    for (std::size_t i = 2; i < count; ++i) {
+      bits = _blsr_u64(bits);
+      out[i] = at + static_cast<std::uint32_t>(_tzcnt_u64(bits));
+    }
+    out += count;
+  }
+  while (out != ends && out[-1] >= size) --out;
+  return static_cast<std::size_t>(out - ends);
 }
 
 }  // namespace
 
 std::size_t find_line_ends(const char* data, std::size_t size, std::uint32_t* ends) {
-  constexpr std::uint64_t kTopBit = std::uint64_t{1} << 63;
-  std::size_t count = 0;
-  for (std::uint32_t at = 0; at < size; at += 64) {
-    const char* block = data + at;
-    std::uint64_t bits = line_end_bits(block) | line_end_bits(block + 16) << 16 |
-                         line_end_bits(block + 32) << 32 | line_end_bits(block + 48) << 48;
-    // Whether 64 bytes hold a line end is a coin toss, so store one regardless and count it only if it is
-    // real.
-    do {
-      ends[count] = at + static_cast<std::uint32_t>(std::countr_zero(bits | kTopBit));
-      count += bits != 0 ? 1 : 0;
-      bits &= bits - 1;
-    } while (bits != 0);
-  }
-  while (count > 0 && ends[count - 1] >= size) --count;
-  return count;
+  static const bool kHasAvx2 = has_avx2();
+  return kHasAvx2 ? find_line_ends_avx2(data, size, ends) : find_line_ends_portable(data, size, ends);
 }
 
 #else

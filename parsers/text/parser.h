@@ -8,6 +8,7 @@
 
 #include "model/crash.h"
 #include "model/text.h"
+#include "parsers/text/keyword_index.h"
 #include "parsers/text/line.h"
 
 namespace gpucrash {
@@ -70,20 +71,20 @@ class Parser {
 };
 
 struct Grammar {
-  std::vector<std::string_view> keywords;  // Case-sensitive, of seven bytes or more.
+  std::vector<Keyword> keywords;
   std::unique_ptr<Parser> (*make_parser)(Log&) = nullptr;
   int patience = Parser::kPatience;
 };
 
 template <class BlockParser>
-Grammar block_grammar(std::vector<std::string_view> keywords) {
+Grammar block_grammar(std::vector<Keyword> keywords) {
   return {std::move(keywords),
           [](Log& log) -> std::unique_ptr<Parser> { return std::make_unique<BlockParser>(log); }};
 }
 
 // For a grammar of single lines, each with a keyword: a plain function that sees no other line.
 template <bool (*Read)(const Line&, Log&)>
-Grammar line_grammar(std::vector<std::string_view> keywords) {
+Grammar line_grammar(std::vector<Keyword> keywords) {
   struct LineParser final : Parser {
     using Parser::Parser;
     bool read(const Line& line) override { return Read(line, log_); }

@@ -1,7 +1,9 @@
 #include "parsers/text/read_log.h"
 
+#include <algorithm>
 #include <cstring>
 #include <memory>
+#include <span>
 
 #include "model/limits.h"
 #include "parsers/text/dispatcher.h"
@@ -11,14 +13,16 @@
 namespace gpucrash {
 namespace {
 
-// Small enough for the bytes to be still in the cache when they are examined.
+// Small enough for the bytes to be still in the cache when they are examined, and a slice in its fastest
+// level.
 constexpr std::size_t kReadBytes = 128 << 10;
-constexpr std::size_t kBufferBytes = limits::kLineBytes + kReadBytes;
-constexpr std::size_t kSliceBytes = 16 << 10;
+constexpr std::size_t kSliceBytes = 8 << 10;
+constexpr std::size_t kSlack = std::max({kLineEndSlack, KeywordIndex::kSlack, kGlanceBytes});
 
 struct Buffers {
-  char bytes[kBufferBytes + kLineEndSlack] = {};
-  std::uint32_t ends[kSliceBytes + kLineEndSlack] = {};
+  char bytes[limits::kLineBytes + kReadBytes + kSlack];
+  std::uint32_t ends[kSliceBytes + kLineEndSlack];
+  std::uint32_t chosen[kSliceBytes];  // Indices into `ends`.
 };
 
 class LineReader {
@@ -33,14 +37,18 @@ class LineReader {
     while (const std::size_t count = source.read(bytes + size, kReadBytes)) {
       size += count;
       const std::size_t settled = size - (bytes[size - 1] == '\r' ? 1 : 0);  // An LF may yet follow.
-      bytes[size] = '\0';
-      std::size_t start = read_lines(examined, settled);
+      std::memset(bytes + size, '\n', kSlack);
+      std::size_t start = 0;
+      for (std::size_t slice = examined; slice < settled; slice += kSliceBytes) {
+        start = read_lines(start, slice, std::min(kSliceBytes, settled - slice));
+      }
       while (settled - start >= limits::kLineBytes) start += offer_piece({bytes + start, settled - start});
       std::memmove(bytes, bytes + start, size - start);
       size -= start;
       examined = settled - start;
     }
     if (size > 0) {
+      std::memset(bytes + size, '\n', kSlack);
       note_entry({bytes, size});
       dispatcher_.offer({bytes, size}, number_++, bytes[size - 1] != '\r');
     }
@@ -49,29 +57,39 @@ class LineReader {
   }
 
  private:
-  // Reads the lines that end in [begin, end) of the buffer, and returns where the next one starts.
-  std::size_t read_lines(std::size_t begin, std::size_t end) {
+  // Reads the lines that end in a slice, the first of which begins at `start`. Returns where the next begins.
+  std::size_t read_lines(std::size_t start, std::size_t slice, std::size_t size) {
     const char* const bytes = buffers_.bytes;
-    std::size_t start = 0;
-    std::string_view last_entry;
-    for (std::size_t slice = begin; slice < end; slice += kSliceBytes) {
-      const std::size_t count =
-          find_line_ends(bytes + slice, std::min(kSliceBytes, end - slice), buffers_.ends);
-      for (std::size_t i = 0; i < count; ++i, ++number_) {
-        const std::size_t line_end = slice + buffers_.ends[i];
-        const std::string_view line(bytes + start, line_end - start);
-        start = line_end + 1;
-        if (has_stamp(line)) {
-          last_entry = line;
-          if (!log_.crash.extent.first_time) note_entry(line);
-          if (!is_unread_category(line.substr(kStampBytes))) offer(line);
-        } else if (!(log_.is_unreal() && is_unread_category(line))) {
-          offer(line);
-        }
-      }
+    const std::uint32_t* const ends = buffers_.ends;
+    const std::size_t count = find_line_ends(bytes + slice, size, buffers_.ends);
+    const auto line_at = [&, start](std::size_t i) {
+      const std::size_t begin = i == 0 ? start : slice + ends[i - 1] + 1;
+      return std::string_view(bytes + begin, slice + ends[i] - begin);
+    };
+    const std::uint64_t first_number = number_;
+
+    // Until the first entry it is not known that the log is Unreal's, so each line is shown in turn.
+    std::size_t i = 0;
+    for (; i < count && !log_.crash.extent.first_time; ++i, ++number_) {
+      if (has_stamp(line_at(i))) note_entry(line_at(i));
+      if (!log_.is_unreal() || !is_unread_category(line_at(i))) offer(line_at(i));
     }
-    note_entry(last_entry);
-    return start;
+    // Which lines matter is a toss-up, so they are first listed without a branch.
+    std::size_t chosen = 0;
+    for (std::size_t begin = i < count ? line_at(i).data() - bytes : 0; i < count;
+         begin = slice + ends[i++] + 1) {
+      buffers_.chosen[chosen] = static_cast<std::uint32_t>(i);
+      chosen += is_unread_entry(bytes + begin, slice + ends[i] - begin) ? 0 : 1;
+    }
+    for (const std::uint32_t index : std::span(buffers_.chosen, chosen)) {
+      number_ = first_number + index;
+      offer(line_at(index));
+    }
+    number_ = first_number + count;
+
+    for (i = count; i > 0 && !has_stamp(line_at(i - 1));) --i;
+    if (i > 0) note_entry(line_at(i - 1));
+    return count == 0 ? start : slice + ends[count - 1] + 1;
   }
 
   void offer(std::string_view line) {
@@ -111,7 +129,7 @@ class LineReader {
 }  // namespace
 
 void read_log(Source& text, const std::string& file, Crash& crash, std::uint64_t first_line) {
-  thread_local const auto buffers = std::make_unique<Buffers>();
+  thread_local const auto buffers = std::make_unique_for_overwrite<Buffers>();
   Log log(file, crash);
   LineReader(log, *buffers, first_line).read(text);
 }

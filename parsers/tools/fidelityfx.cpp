@@ -100,8 +100,8 @@ class FidelityFxParser final : public Parser {
 }  // namespace
 
 Grammar fidelityfx() {
-  return block_grammar<FidelityFxParser>({"[ADAPTER INFO]", "[VkPhysicalDeviceProperties]",
-                                          "deviceName:", "[BREADCRUMBS]", "<Frame ", "] Queue type <"});
+  return block_grammar<FidelityFxParser>(
+      {"[ADAPTER INFO]", "[VkPhysicalDeviceProperties]", "deviceName:", "[BREADCRUMBS]", "] Queue type <"});
 }
 
 }  // namespace gpucrash

@@ -26,11 +26,14 @@ bool is_graphics_category(std::string_view category);
 
 namespace internal {
 
-// The four bytes after "Log", as one number.
+constexpr std::uint32_t four_bytes(const char* at) {
+  const auto byte = [at](int i) { return std::uint32_t{static_cast<unsigned char>(at[i])}; };
+  return byte(0) | byte(1) << 8 | byte(2) << 16 | byte(3) << 24;
+}
+
+// What follows "Log".
 constexpr std::uint32_t category_key(std::string_view name) {
-  std::uint32_t key = 0;
-  for (int i = 0; i < 4; ++i) key |= std::uint32_t{static_cast<unsigned char>(name[3 + i])} << (8 * i);
-  return key;
+  return four_bytes(name.data() + 3);
 }
 
 constexpr std::size_t category_slot(std::uint32_t key) {
@@ -75,6 +78,22 @@ inline bool is_unread_category(std::string_view text) {
   if (text.size() < 7 || !text.starts_with("Log") || text[3] < 'A' || text[3] > 'Z') return false;
   const std::uint32_t key = internal::category_key(text);
   return internal::kReadCategories[internal::category_slot(key)] != key;
+}
+
+// Bytes from a line's start that is_unread_entry may read, however short the line.
+inline constexpr std::size_t kGlanceBytes = kStampBytes + 8;
+
+// The same for a line with or without a stamp, and without a branch.
+inline bool is_unread_entry(const char* line, std::size_t size) {
+  const auto byte = [](const char* at) { return static_cast<unsigned char>(*at); };
+  const unsigned unlike_stamp = (byte(line) ^ '[') | (byte(line + 24) ^ ']') | (byte(line + 29) ^ ']');
+  const std::size_t offset = kStampBytes & (std::size_t{0} - static_cast<std::size_t>(unlike_stamp == 0));
+  const char* category = line + offset;
+  const std::uint32_t key = internal::category_key({category, 7});
+  const unsigned unlike_log = (internal::four_bytes(category) & 0xFFFFFF) ^ internal::four_bytes("Log");
+  return (static_cast<int>(unlike_log == 0) & static_cast<int>(byte(category + 3) - unsigned{'A'} < 26) &
+          static_cast<int>(size >= offset + 7) &
+          static_cast<int>(internal::kReadCategories[internal::category_slot(key)] != key)) != 0;
 }
 
 }  // namespace gpucrash

@@ -184,8 +184,8 @@ class FailedCallParser final : public Parser {
 }  // namespace
 
 Grammar unreal_failed_call() {
-  return block_grammar<FailedCallParser>(
-      {" failed", "with error", "Failed to create", "Chosen D3D11", "Testing D3D11"});
+  return block_grammar<FailedCallParser>({" failed\n", " failed ", " failed,", "with error",
+                                          "Failed to create", "Chosen D3D11", "Testing D3D11"});
 }
 
 }  // namespace gpucrash

@@ -49,7 +49,7 @@ class MemoryParser final : public Parser {
 Grammar unreal_memory() {
   return block_grammar<MemoryParser>({"Ran out of memory", "allocate Device Memory", "Out of video memory",
                                       "Out of Device Memory", "memory on Vulkan", "OnOutOfMemory",
-                                      "from frame ID", "Budget:", "Local Used:"});
+                                      "from frame ID", "\tBudget:", " Budget:", "Local Used:"});
 }
 
 }  // namespace gpucrash

@@ -71,7 +71,8 @@ class RhiBreadcrumbParser final : public Parser {
 }  // namespace
 
 Grammar unreal_rhi_breadcrumbs() {
-  return block_grammar<RhiBreadcrumbParser>({"Active GPU breadcrumbs", ", Pipeline ", "(ID: 0x"});
+  return block_grammar<RhiBreadcrumbParser>(
+      {"Active GPU breadcrumbs", ", Pipeline ", "(ID: 0x8", "(ID: 0x0"});
 }
 
 }  // namespace gpucrash

@@ -92,7 +92,7 @@ bool read(const Line& line, Log& log) {
       return true;
     }
   }
-  if (!line.category.empty() || !contains(text, "+++")) return false;
+  if (!line.category.empty() || !contains(text, "+UE")) return false;
   const Match banner = kConsoleBanner.find(text);
   if (banner) log.imply(log.crash.application.platform, Platform::linux_os, line);
   return banner && set_version(banner[1], line, log);
@@ -104,12 +104,12 @@ Grammar unreal_session() {
   return line_grammar<read>({"Log file open",
                              "Engine Version:",
                              "LogInit: Version:",
-                             ": Build: ",
+                             "Init: Build: ",
                              "Command Line:",
                              "Command line:",
                              "engine for game:",
                              "ExecutableName:",
-                             "t: OS: ",
+                             "Init: OS: ",
                              "Computer: ",
                              ": User: ",
                              "MachineId=",
@@ -120,8 +120,10 @@ Grammar unreal_session() {
                              "scene render targets to",
                              "Exiting.",
                              "Engine is initialized",
-                             "+++UE4+",
-                             "+++UE5+",
+                             "+UE4+Rel",
+                             "+UE4+Lic",
+                             "+UE5+Rel",
+                             "-0+UE5 1",
                              "GPUDebugCrash",
                              "gpudebugcrash"});
 }
