@@ -15,19 +15,17 @@ std::int64_t days_since_epoch(std::int64_t year, std::int64_t month, std::int64_
 }
 
 std::optional<std::int64_t> parse_date_time(std::string_view text) {
-  constexpr std::string_view kShape = "0000-00-00-00-00-00";
-  if (text.size() < kShape.size()) return std::nullopt;
-  std::int64_t fields[6] = {};
-  for (std::size_t i = 0, field = 0; i < kShape.size(); ++i) {
-    if (is_digit(text[i]) != is_digit(kShape[i])) return std::nullopt;
-    if (is_digit(text[i])) {
-      fields[field] = fields[field] * 10 + (text[i] - '0');
-    } else {
-      ++field;
-    }
-  }
-  const auto [year, month, day, hour, minute, second] = fields;
-  return days_since_epoch(year, month, day) * kSecondsPerDay + (hour * 60 + minute) * 60 + second;
+  constexpr std::size_t kLength = 19;
+  if (text.size() < kLength || is_digit(text[4])) return std::nullopt;
+  bool valid = true;
+  const auto two_digits = [&](std::size_t at) -> std::int64_t {
+    valid = valid && is_digit(text[at]) && is_digit(text[at + 1]);
+    return (text[at] - '0') * 10 + (text[at + 1] - '0');
+  };
+  const std::int64_t year = two_digits(0) * 100 + two_digits(2);
+  const std::int64_t days = days_since_epoch(year, two_digits(5), two_digits(8));
+  const std::int64_t seconds = (two_digits(11) * 60 + two_digits(14)) * 60 + two_digits(17);
+  return valid ? std::optional(days * kSecondsPerDay + seconds) : std::nullopt;
 }
 
 std::string to_iso_time(std::int64_t unix_time) {

@@ -48,32 +48,14 @@ bool contains_any(std::string_view text, std::initializer_list<std::string_view>
   return std::any_of(parts.begin(), parts.end(), [&](std::string_view part) { return contains(text, part); });
 }
 
-std::string_view trim(std::string_view text) {
-  const auto is_blank = [](char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n' || c == '\0'; };
-  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
-  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
-  return text;
-}
-
 std::optional<std::string_view> after(std::string_view text, std::string_view marker) {
   const std::size_t at = text.find(marker);
   if (at == std::string_view::npos) return std::nullopt;
   return trim(text.substr(at + marker.size()));
 }
 
-std::optional<std::string_view> labelled(std::string_view text, std::string_view label) {
-  text = trim(text);
-  if (text.substr(0, label.size()) != label) return std::nullopt;
-  return trim(text.substr(label.size()));
-}
-
 std::string_view before(std::string_view text, std::string_view marker) {
   return trim(text.substr(0, text.find(marker)));
-}
-
-std::string_view first_word(std::string_view text) {
-  return text.substr(
-      0, static_cast<std::size_t>(std::find_if_not(text.begin(), text.end(), is_word_char) - text.begin()));
 }
 
 std::string_view base_name(std::string_view path) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <initializer_list>
 #include <optional>
 #include <string>
@@ -16,7 +17,7 @@ inline bool is_upper(char c) {
   return c >= 'A' && c <= 'Z';
 }
 inline bool is_word_char(char c) {
-  return is_digit(c) || is_upper(c) || (c >= 'a' && c <= 'z') || c == '_';
+  return ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || is_digit(c) || c == '_';
 }
 
 inline bool contains(std::string_view text, std::string_view part) {
@@ -24,19 +25,35 @@ inline bool contains(std::string_view text, std::string_view part) {
 }
 bool contains_any(std::string_view text, std::initializer_list<std::string_view> parts);
 
-std::string_view trim(std::string_view text);
+inline std::string_view trim(std::string_view text) {
+  const auto is_blank = [](char c) {
+    return c <= ' ' && (c == ' ' || c == '\t' || c == '\r' || c == '\n' || c == '\0');
+  };
+  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+  return text;
+}
 
 // What follows the first `marker`, trimmed. Nothing if `marker` is absent.
 std::optional<std::string_view> after(std::string_view text, std::string_view marker);
 
 // What follows `label`, trimmed, if the text begins with it after any indentation.
-std::optional<std::string_view> labelled(std::string_view text, std::string_view label);
+inline std::optional<std::string_view> labelled(std::string_view text, std::string_view label) {
+  text = trim(text);
+  if (text.size() < label.size() || std::memcmp(text.data(), label.data(), label.size()) != 0)
+    return std::nullopt;
+  return trim(text.substr(label.size()));
+}
 
 // What precedes the first `marker`, trimmed. All of the text if `marker` is absent.
 std::string_view before(std::string_view text, std::string_view marker);
 
 // The letters, digits and underscores that the text begins with.
-std::string_view first_word(std::string_view text);
+inline std::string_view first_word(std::string_view text) {
+  std::size_t length = 0;
+  while (length < text.size() && is_word_char(text[length])) ++length;
+  return text.substr(0, length);
+}
 
 // The last part of a path with either kind of slash.
 std::string_view base_name(std::string_view path);

@@ -1,5 +1,7 @@
 #include "parsers/read_file.h"
 
+#include <algorithm>
+
 #include "model/limits.h"
 #include "model/text.h"
 #include "parsers/dump/dump.h"
@@ -52,7 +54,8 @@ FileContent read_text(Stream& text, const std::string& name,
   Crash& crash = content.crash.emplace();
   for (const DocumentFormat& format : kDocumentFormats) {
     if (!format.matches(head)) continue;
-    const std::string document = text.read_rest(limits::kDocumentBytes, "the document");
+    std::string document = text.read_rest(limits::kDocumentBytes, "the document");
+    if (!contains(document, "\n")) std::ranges::replace(document, '\r', '\n');
     format.read(is_utf8(document) ? document : to_utf8(document), name, crash);
     return content;
   }

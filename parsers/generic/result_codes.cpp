@@ -44,15 +44,18 @@ bool speaks_of_failure(std::string_view lower) {
 }
 
 bool read_codes(const Line& line, Log& log) {
-  const std::string_view text = line.text.substr(0, 4096);
+  constexpr int kMostCodes = 8;
+  const std::string_view text = line.text;
   const std::string lower = lower_case(text);
   if (contains(lower, "spec states")) return false;
   Event event = log.event(EventKind::call_failed, line);
-  for (std::size_t at = 0; at < text.size(); ++at) {
+  int codes = 0;
+  for (std::size_t at = 0; at < text.size() && codes < kMostCodes; ++at) {
     const std::string_view word = first_word(text.substr(at));
     const std::string_view front = text.substr(0, at);
     at += word.size();
     std::optional<ResultCode> code = word.size() >= 8 ? code_of(word, front.ends_with('-')) : std::nullopt;
+    codes += code ? 1 : 0;
     if (!code || kMention.find(front.substr(front.size() - std::min<std::size_t>(front.size(), 24))))
       continue;
     // A bare number may be a hash or an id.

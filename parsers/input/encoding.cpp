@@ -9,16 +9,15 @@ constexpr std::size_t kSampleBytes = 512;
 
 bool is_stray_control(char c) {
   const bool in_text = (c >= '\a' && c <= '\r') || c == '\x1B';
-  return c >= 0 && c < ' ' && !in_text;
+  return static_cast<unsigned char>(c) < ' ' && !in_text;
 }
 
 // Text may hold the odd control character, and a run of NULs counts as one: a power cut leaves such a run.
 bool looks_like_text(std::string_view sample) {
-  std::size_t strays = 0;
-  char previous = ' ';
-  for (const char c : sample) {
-    if (is_stray_control(c) && (c != '\0' || previous != '\0')) ++strays;
-    previous = c;
+  unsigned strays = is_stray_control(sample[0]) ? 1 : 0;
+  for (std::size_t i = 1; i < sample.size(); ++i) {
+    strays += static_cast<unsigned>(is_stray_control(sample[i])) &
+              static_cast<unsigned>((sample[i] | sample[i - 1]) != 0);
   }
   return strays <= 1 + sample.size() / 50;
 }

@@ -77,8 +77,8 @@ bool read(const Line& line, Log& log) {
 Grammar amdgpu() {
   return line_grammar<read>({"amdgpu 0", "amdgpu]]", "amdgpu: ", "] amdgpu", "rocess information",
                              "lost from bus", "GPU reset", "PROTECTION_FAULT", "GPU fault detected",
-                             "SMU: I'm not", "[drm ERROR", "VM fault (", "fault (src_id", "page starting at",
-                             " timeout, signaled", "but soft recovered"});
+                             "SMU: I'm not", "[drm ERROR", "VM fault (0x", "fault (src_id",
+                             "page starting at", " timeout, signaled", "but soft recovered"});
 }
 
 }  // namespace gpucrash

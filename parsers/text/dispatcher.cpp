@@ -22,6 +22,16 @@ const KeywordIndex& keyword_index() {
   return kIndex;
 }
 
+const EntryFilter& entry_filter() {
+  static const EntryFilter kFilter = [] {
+    std::vector<Opening> openings;
+    for (const Grammar& grammar : grammars())
+      openings.insert(openings.end(), grammar.openings.begin(), grammar.openings.end());
+    return EntryFilter(openings);
+  }();
+  return kFilter;
+}
+
 // The length of the terminal colour code, such as "\x1B[1;31m", that the text begins with, or zero.
 std::size_t colour_code_length(std::string_view text) {
   if (!text.starts_with("\x1B[")) return 0;
@@ -37,7 +47,8 @@ bool is_plain_ascii(std::string_view text) {
 
 }  // namespace
 
-Dispatcher::Dispatcher(Log& log) : log_(log), keywords_(keyword_index()), slots_(grammars().size()) {}
+Dispatcher::Dispatcher(Log& log)
+    : log_(log), keywords_(keyword_index()), filter_(entry_filter()), slots_(grammars().size()) {}
 
 // Undoes what terminals and web pages do to a line: colour codes, no-break spaces and stray byte order marks.
 std::string_view Dispatcher::normalized(std::string_view raw) {
@@ -71,7 +82,7 @@ void Dispatcher::dispatch(std::string_view raw, std::uint64_t number, bool unter
   line.number = number;
   line.unterminated = unterminated;
   if (line.time || is_graphics_category(line.category)) log_.imply_unreal(line);
-  if (log_.is_unreal() && is_unread_category(line.category)) return;
+  if (log_.is_unreal() && filter_.is_unread_category(line.category)) return;
   log_.remember_time(line);
 
   for (std::uint64_t pending = woken | awake_; pending != 0; pending &= pending - 1) {

@@ -9,6 +9,7 @@
 
 #include "parsers/text/keyword_index.h"
 #include "parsers/text/parser.h"
+#include "parsers/unreal/entry_filter.h"
 
 namespace gpucrash {
 
@@ -18,11 +19,14 @@ class Dispatcher {
 
   // `raw` may be in any encoding that extends ASCII. It must be followed as KeywordIndex requires.
   void offer(std::string_view raw, std::uint64_t number, bool unterminated = false) {
-    const std::uint64_t woken = keywords_.owners_in(raw);
+    const std::uint64_t woken = keywords_.owners_in(raw.substr(has_stamp(raw) ? kStampBytes : 0));
     if ((woken | awake_) != 0) dispatch(raw, number, unterminated, woken);
   }
 
   void finish();
+
+  [[nodiscard]] const EntryFilter& filter() const { return filter_; }
+  [[nodiscard]] bool is_idle() const { return awake_ == 0; }
 
  private:
   struct Slot {
@@ -35,6 +39,7 @@ class Dispatcher {
 
   Log& log_;
   const KeywordIndex& keywords_;
+  const EntryFilter& filter_;
   std::vector<Slot> slots_;
   std::uint64_t awake_ = 0;  // A bit for each grammar.
   std::string scratch_;

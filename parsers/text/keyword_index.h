@@ -10,22 +10,13 @@
 #include <string_view>
 #include <vector>
 
+#include "parsers/text/keyword.h"
+
 namespace gpucrash {
-
-// Case-sensitive. A last "\n" stands for the end of the line.
-struct Keyword {
-  static constexpr std::size_t kShortest = 8;
-
-  consteval Keyword(const char* literal)
-      : text(literal) {  // Implicit, so that a list of literals is a list of these.
-    if (text.size() < kShortest) throw "a keyword needs at least eight bytes";
-  }
-  std::string_view text;
-};
 
 class KeywordIndex {
  public:
-  static constexpr std::size_t kSlack = 72;  // Bytes past a line's end that a search may read.
+  static constexpr std::size_t kSlack = 8;  // Bytes past a line's end that a search may read.
 
   struct Entry {
     Keyword keyword;
@@ -39,19 +30,19 @@ class KeywordIndex {
 
  private:
   struct Group {
-    std::uint64_t hash = 0;
-    std::uint32_t offset = 0;  // Within the keyword.
-    std::uint32_t next = 0;    // In the same slot; zero ends the chain.
+    std::uint32_t hash = 0;
+    std::uint16_t offset = 0;  // Within the keyword.
+    std::uint16_t next = 0;    // In the same slot; zero ends the chain.
     std::string_view keyword;
     std::uint64_t owners = 0;
   };
 
   void add(std::string_view group, std::size_t offset, const Entry& entry);
-  [[nodiscard]] std::uint64_t confirm(std::string_view line, std::size_t begin) const;
+  [[nodiscard]] std::uint64_t confirm(std::string_view line, std::size_t at) const;
 
-  // A group's hash picks a word and two of its bits. That takes 8 KB, and errs about once in 2,000 look-ups.
-  std::array<std::uint64_t, 1024> filter_{};
-  std::array<std::uint16_t, 1024> chains_{};
+  // A group's hash picks one bit, which errs about once in 150 look-ups.
+  std::array<std::uint64_t, 2048> filter_{};
+  std::array<std::uint16_t, 2048> chains_{};
   std::vector<Group> groups_{1};
 };
 

@@ -7,7 +7,7 @@
 namespace gpucrash {
 
 // Bytes past the end of the data that find_line_ends may read, and entries past the last that it may write.
-inline constexpr std::size_t kLineEndSlack = 80;
+inline constexpr std::size_t kLineEndSlack = 264;
 
 // Stores the offset of each LF, and of each CR that no LF follows, and returns how many there are. `ends`
 // needs room for one per byte. data[size] is looked at, to see whether it completes a CRLF.

@@ -8,7 +8,7 @@
 
 #include "model/crash.h"
 #include "model/text.h"
-#include "parsers/text/keyword_index.h"
+#include "parsers/text/keyword.h"
 #include "parsers/text/line.h"
 
 namespace gpucrash {
@@ -72,24 +72,27 @@ class Parser {
 
 struct Grammar {
   std::vector<Keyword> keywords;
+  // An Unreal entry that is neither a warning nor an error is searched for keywords only if its message is
+  // indented, or opens like one of these.
+  std::vector<Opening> openings;
   std::unique_ptr<Parser> (*make_parser)(Log&) = nullptr;
   int patience = Parser::kPatience;
 };
 
 template <class BlockParser>
-Grammar block_grammar(std::vector<Keyword> keywords) {
-  return {std::move(keywords),
+Grammar block_grammar(std::vector<Keyword> keywords, std::vector<Opening> openings = {}) {
+  return {std::move(keywords), std::move(openings),
           [](Log& log) -> std::unique_ptr<Parser> { return std::make_unique<BlockParser>(log); }};
 }
 
 // For a grammar of single lines, each with a keyword: a plain function that sees no other line.
 template <bool (*Read)(const Line&, Log&)>
-Grammar line_grammar(std::vector<Keyword> keywords) {
+Grammar line_grammar(std::vector<Keyword> keywords, std::vector<Opening> openings = {}) {
   struct LineParser final : Parser {
     using Parser::Parser;
     bool read(const Line& line) override { return Read(line, log_); }
   };
-  Grammar grammar = block_grammar<LineParser>(std::move(keywords));
+  Grammar grammar = block_grammar<LineParser>(std::move(keywords), std::move(openings));
   grammar.patience = 0;
   return grammar;
 }

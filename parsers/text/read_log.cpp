@@ -1,9 +1,10 @@
 #include "parsers/text/read_log.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <memory>
-#include <span>
+#include <utility>
 
 #include "model/limits.h"
 #include "parsers/text/dispatcher.h"
@@ -16,13 +17,13 @@ namespace {
 // Small enough for the bytes to be still in the cache when they are examined, and a slice in its fastest
 // level.
 constexpr std::size_t kReadBytes = 128 << 10;
-constexpr std::size_t kSliceBytes = 8 << 10;
-constexpr std::size_t kSlack = std::max({kLineEndSlack, KeywordIndex::kSlack, kGlanceBytes});
+constexpr std::size_t kSliceBytes = 16 << 10;
+constexpr std::size_t kBatchLines = 64;
+constexpr std::size_t kSlack = std::max({kLineEndSlack, KeywordIndex::kSlack, EntryFilter::kSlack});
 
 struct Buffers {
   char bytes[limits::kLineBytes + kReadBytes + kSlack];
-  std::uint32_t ends[kSliceBytes + kLineEndSlack];
-  std::uint32_t chosen[kSliceBytes];  // Indices into `ends`.
+  std::uint32_t ends[1 + kSliceBytes + kLineEndSlack];
 };
 
 class LineReader {
@@ -42,6 +43,7 @@ class LineReader {
       for (std::size_t slice = examined; slice < settled; slice += kSliceBytes) {
         start = read_lines(start, slice, std::min(kSliceBytes, settled - slice));
       }
+      note_entry(std::exchange(last_entry_, {}));
       while (settled - start >= limits::kLineBytes) start += offer_piece({bytes + start, settled - start});
       std::memmove(bytes, bytes + start, size - start);
       size -= start;
@@ -60,36 +62,54 @@ class LineReader {
   // Reads the lines that end in a slice, the first of which begins at `start`. Returns where the next begins.
   std::size_t read_lines(std::size_t start, std::size_t slice, std::size_t size) {
     const char* const bytes = buffers_.bytes;
-    const std::uint32_t* const ends = buffers_.ends;
-    const std::size_t count = find_line_ends(bytes + slice, size, buffers_.ends);
-    const auto line_at = [&, start](std::size_t i) {
-      const std::size_t begin = i == 0 ? start : slice + ends[i - 1] + 1;
-      return std::string_view(bytes + begin, slice + ends[i] - begin);
+    std::uint32_t* const ends = buffers_.ends;
+    // With the end of the line before in front, which wraps around if that was in an earlier slice.
+    ends[0] = static_cast<std::uint32_t>(start - slice - 1);
+    const std::size_t count = find_line_ends(bytes + slice, size, ends + 1);
+    const auto line_at = [bytes, ends, base = static_cast<std::uint32_t>(slice + 1)](std::size_t i) {
+      return std::string_view(bytes + (base + ends[i]), ends[i + 1] - ends[i] - 1);
     };
     const std::uint64_t first_number = number_;
 
-    // Until the first entry it is not known that the log is Unreal's, so each line is shown in turn.
+    // Until the log is known to be Unreal's, a line that begins like a category may be anything.
     std::size_t i = 0;
-    for (; i < count && !log_.crash.extent.first_time; ++i, ++number_) {
-      if (has_stamp(line_at(i))) note_entry(line_at(i));
-      if (!log_.is_unreal() || !is_unread_category(line_at(i))) offer(line_at(i));
+    for (; i < count && !log_.is_unreal(); ++i, ++number_) {
+      note_entry(line_at(i));
+      offer(line_at(i));
     }
-    // Which lines matter is a toss-up, so they are first listed without a branch.
-    std::size_t chosen = 0;
-    for (std::size_t begin = i < count ? line_at(i).data() - bytes : 0; i < count;
-         begin = slice + ends[i++] + 1) {
-      buffers_.chosen[chosen] = static_cast<std::uint32_t>(i);
-      chosen += is_unread_entry(bytes + begin, slice + ends[i] - begin) ? 0 : 1;
+    for (std::size_t j = i; j < count && !log_.crash.extent.first_time; ++j) {
+      if (has_stamp(line_at(j))) note_entry(line_at(j));
     }
-    for (const std::uint32_t index : std::span(buffers_.chosen, chosen)) {
-      number_ = first_number + index;
-      offer(line_at(index));
+    for (; i < count; i += kBatchLines) {
+      offer_batch(std::min(kBatchLines, count - i), first_number + i,
+                  [line_at, i](std::size_t j) { return line_at(i + j); });
     }
     number_ = first_number + count;
 
     for (i = count; i > 0 && !has_stamp(line_at(i - 1));) --i;
-    if (i > 0) note_entry(line_at(i - 1));
-    return count == 0 ? start : slice + ends[count - 1] + 1;
+    if (i > 0) last_entry_ = line_at(i - 1);
+    return count == 0 ? start : slice + ends[count] + 1;
+  }
+
+  // Which lines matter is a toss-up, so they are first marked in a word of bits, without a branch.
+  void offer_batch(std::size_t count, std::uint64_t first_number, auto line_at) {
+    const EntryFilter& filter = dispatcher_.filter();
+    std::uint64_t read = 0;
+    for (std::size_t i = count; i-- > 0;) read = 2 * read + filter.is_read(line_at(i));
+    std::uint64_t searched = 0;
+    for (std::uint64_t rest = read; rest != 0; rest &= rest - 1) {
+      const int i = std::countr_zero(rest);
+      searched |= filter.is_searched(line_at(i)) << i;
+    }
+    // A routine entry matters only while some parser is awake.
+    for (std::uint64_t ahead = ~std::uint64_t{0};;) {
+      const std::uint64_t due = (dispatcher_.is_idle() ? searched : read) & ahead;
+      if (due == 0) return;
+      const int i = std::countr_zero(due);
+      ahead = ~std::uint64_t{1} << i;
+      number_ = first_number + i;
+      offer(line_at(i));
+    }
   }
 
   void offer(std::string_view line) {
@@ -124,6 +144,7 @@ class LineReader {
   Dispatcher dispatcher_;
   Buffers& buffers_;
   std::uint64_t number_;
+  std::string_view last_entry_;  // In the buffer, since it was last filled.
 };
 
 }  // namespace

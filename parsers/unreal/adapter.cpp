@@ -151,9 +151,10 @@ class AdapterParser final : public Parser {
 }  // namespace
 
 Grammar unreal_adapter() {
-  return block_grammar<AdapterParser>({"Found D3D1", "Chosen D3D", "' (Feature Level", "RHI Adapter Info",
-                                       "Adapter Name:", "Driver Version:", "Driver Date:", "will be used.",
-                                       "- DeviceName:", "Metal Device:", ": Device ", "Using Device "});
+  return block_grammar<AdapterParser>(
+      {"Found D3D1", "Chosen D3D", "' (Feature Level", "RHI Adapter Info", "Adapter Name:", "(internal:",
+       "Driver Date:", "will be used.", "- DeviceName:", "Metal Device:", ": Device ", "Using Device "},
+      {"Found", "Chosen", "RHI ", "Adapter", "Driver", "- Device", "Metal", "Device", "Using"});
 }
 
 }  // namespace gpucrash

@@ -68,7 +68,8 @@ bool add_aftermath_status(std::string_view status, const Line& line, Log& log) {
 }
 
 Grammar unreal_aftermath() {
-  return block_grammar<AftermathParser>({"[Aftermath] ", "Aftermath dump to"});
+  return block_grammar<AftermathParser>({"[Aftermath] ", "Aftermath dump to"},
+                                        {"[Aftermath]", "Aftermath", "Writing"});
 }
 
 }  // namespace gpucrash

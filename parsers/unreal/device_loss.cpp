@@ -57,7 +57,8 @@ class DeviceLossParser final : public Parser {
 Grammar unreal_device_loss() {
   return block_grammar<DeviceLossParser>(
       {"GPU timeout:", "GPU to catch up", " Removed: ", "device being lost", "GPU crash detected",
-       "GPU Crash", "GPU has hung", "driver crashed and", "OnGPUCrash", "ReportGPUCrash"});
+       "GPU Crash", "GPU has hung", "driver crashed and", "OnGPUCrash", "ReportGPUCrash"},
+      {"Timed out", "GPU ", "FPlatformMisc", "FUnix", "FMac", "FGeneric"});
 }
 
 }  // namespace gpucrash

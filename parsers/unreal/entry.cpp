@@ -11,6 +11,7 @@ constexpr std::size_t kLongestPrefix = 120;
 
 // "12 Breadcrumbs: ...", as copied from a web page.
 std::string_view without_line_number(std::string_view text) {
+  if (text.empty() || (text[0] != ' ' && !is_digit(text[0]))) return text;
   const std::size_t begin = text.find_first_not_of(' ');
   std::size_t end = text.find_first_not_of("0123456789", begin);
   if (end == begin || end == text.npos || end - begin > 7) return text;

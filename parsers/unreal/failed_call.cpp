@@ -185,7 +185,8 @@ class FailedCallParser final : public Parser {
 
 Grammar unreal_failed_call() {
   return block_grammar<FailedCallParser>({" failed\n", " failed ", " failed,", "with error",
-                                          "Failed to create", "Chosen D3D11", "Testing D3D11"});
+                                          "Failed to create", "Chosen D3D11", "Testing D3D11"},
+                                         {"Chosen", "Testing"});
 }
 
 }  // namespace gpucrash

@@ -140,7 +140,8 @@ class FatalParser final : public Parser {
 Grammar unreal_fatal() {
   return block_grammar<FatalParser>({"Fatal error", "FatalError", "Assertion failed:", "Unhandled Exception:",
                                      "Critical error", "appError called", "Error reentered", " caught.",
-                                     "Handled ensure", "Ensure condition", "for RenderThread"});
+                                     "Handled ensure", "Ensure condition", "for RenderThread"},
+                                    {"=== Critical", "Unhandled", "Assertion", "LowLevel", "appError"});
 }
 
 }  // namespace gpucrash

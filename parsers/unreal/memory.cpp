@@ -47,9 +47,10 @@ class MemoryParser final : public Parser {
 }  // namespace
 
 Grammar unreal_memory() {
-  return block_grammar<MemoryParser>({"Ran out of memory", "allocate Device Memory", "Out of video memory",
-                                      "Out of Device Memory", "memory on Vulkan", "OnOutOfMemory",
-                                      "from frame ID", "\tBudget:", " Budget:", "Local Used:"});
+  return block_grammar<MemoryParser>(
+      {"Ran out of memory", "allocate Device Memory", "Out of video memory", "Out of Device Memory",
+       "memory on Vulkan", "OnOutOfMemory", "from frame ID", "\tBudget:", " Budget:", "Local Used:"},
+      {"FPlatformMisc"});
 }
 
 }  // namespace gpucrash

@@ -119,7 +119,7 @@ class PageFaultParser final : public Parser {
 }  // namespace
 
 Grammar unreal_page_fault() {
-  return block_grammar<PageFaultParser>({"PageFault: ", "PageFault at", "faulting VA"});
+  return block_grammar<PageFaultParser>({"PageFault: ", "PageFault at", "faulting VA:"});
 }
 
 }  // namespace gpucrash

@@ -45,7 +45,8 @@ class ProfileParser final : public Parser {
 }  // namespace
 
 Grammar unreal_profile() {
-  return block_grammar<ProfileParser>({"Perf marker hierarchy", "GPU second test", "GPU Final Results"});
+  return block_grammar<ProfileParser>({"Perf marker hierarchy", "GPU second test", "GPU Final Results"},
+                                      {"Perf marker", "GPU "});
 }
 
 }  // namespace gpucrash

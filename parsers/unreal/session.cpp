@@ -101,31 +101,21 @@ bool read(const Line& line, Log& log) {
 }  // namespace
 
 Grammar unreal_session() {
-  return line_grammar<read>({"Log file open",
-                             "Engine Version:",
-                             "LogInit: Version:",
-                             "Init: Build: ",
-                             "Command Line:",
-                             "Command line:",
-                             "engine for game:",
-                             "ExecutableName:",
-                             "Init: OS: ",
-                             "Computer: ",
-                             ": User: ",
-                             "MachineId=",
-                             "LoginId:",
-                             "EpicAccountId:",
-                             "LoadMap: ",
-                             "MAP LOAD FILE",
-                             "scene render targets to",
-                             "Exiting.",
-                             "Engine is initialized",
-                             "+UE4+Rel",
-                             "+UE4+Lic",
-                             "+UE5+Rel",
-                             "-0+UE5 1",
-                             "GPUDebugCrash",
-                             "gpudebugcrash"});
+  return line_grammar<read>({"Log file open",   "Version: 4.",
+                             "Version: 5.",     "Version: 6.",
+                             ": Build: ",       "Command Line:",
+                             "Command line:",   "engine for game:",
+                             "ExecutableName:", "Init: OS: ",
+                             "Computer: ",      ": User: ",
+                             "MachineId=",      "LoginId:",
+                             "EpicAccountId:",  "LoadMap: ",
+                             "MAP LOAD FILE",   "scene render targets to",
+                             "Exiting.",        "Engine is initialized",
+                             "+UE4+Rel",        "+UE4+Lic",
+                             "+UE5+Rel",        "-0+UE5 1",
+                             "GPUDebugCrash",   "gpudebugcrash"},
+                            {"Engine", "Version", "Build", "Command", "Running", "Executable",
+                             "OS: ", "Computer", "User", "MachineId", "LoadMap", "Reallocating", "Exiting"});
 }
 
 }  // namespace gpucrash
