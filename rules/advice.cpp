@@ -21,7 +21,8 @@ class Advisor {
         vendor_(report.device.vendor),
         has_kernel_log_(subject.incident.first([](const Event& event) { return event.from_kernel; }) !=
                         nullptr),
-        has_timeout_(subject.incident.first(EventKind::timeout) != nullptr) {}
+        has_timeout_(subject.incident.first(EventKind::timeout) != nullptr),
+        incomplete_(subject.is_incomplete()) {}
 
   std::vector<std::string> advise(const Rule& rule) {
     if (!rule.advice.empty()) add(std::string(rule.advice));
@@ -140,7 +141,9 @@ class Advisor {
     const bool none = report_.suspects.empty();
     if (!none && !report_.suspects.front().generic) return;
     const std::string_view lack = none ? "No marker was in flight" : "Only generic scopes were in flight";
-    if (unreal_ && api_ == Api::d3d11) {
+    if (none && incomplete_) {
+      add("The markers may be in the part of the input that is missing. Get a whole copy.");
+    } else if (unreal_ && api_ == Api::d3d11) {
       add(fmt::format("D3D11 has no breadcrumbs. {}isable passes until the crash stops.",
                       vendor_ == Vendor::nvidia ? "Run with -nvaftermath for a marker stack, or d" : "D"));
     } else if (unreal_) {
@@ -239,15 +242,17 @@ class Advisor {
   void validate() {
     if (api_ == Api::metal) {
       add("Run with Metal's API and shader validation on.");
-    } else if (api_ == Api::vulkan || on_linux_) {
+    } else if (api_ == Api::vulkan ||
+               (on_linux_ && (api_ == Api::unknown || application_.runtime.value == Runtime::proton))) {
       add(fmt::format("Run with the Vulkan validation layers ({}), synchronization checks included.",
                       unreal_ && api_ == Api::vulkan ? "-vulkandebug"
                                                      : "VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation"));
     } else if (unreal_) {
       add("Run with -d3ddebug: the debug layer explains invalid calls.");
     } else {
-      add(on_windows_ ? "Run with the Direct3D debug layer, which explains invalid calls."
-                      : "Run with the graphics API's validation on.");
+      add(api_ == Api::d3d11 || api_ == Api::d3d12 || on_windows_
+              ? "Run with the Direct3D debug layer, which explains invalid calls."
+              : "Run with the graphics API's validation on.");
     }
   }
 
@@ -260,6 +265,7 @@ class Advisor {
   Vendor vendor_;
   bool has_kernel_log_;
   bool has_timeout_;
+  bool incomplete_;
   std::vector<std::string> steps_;
 };
 

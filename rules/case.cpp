@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "model/text.h"
 #include "rules/fault.h"
 #include "rules/suspects.h"
@@ -28,6 +30,12 @@ std::optional<std::int64_t> time_of(const Crash& crash, const Incident& incident
 }
 
 }  // namespace
+
+bool Case::is_incomplete() const {
+  return std::ranges::any_of(facts.diagnostics, [](const Diagnostic& diagnostic) {
+    return diagnostic.kind == DiagnosticKind::truncated || diagnostic.kind == DiagnosticKind::damaged;
+  });
+}
 
 Case make_case(Crash crash) {
   Timeline timeline = build_timeline(crash);

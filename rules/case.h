@@ -21,6 +21,9 @@ struct Case {
   Identity identity;
   std::string culprit;                    // The other process that a kernel log blames for a reset.
   Confidence ceiling = Confidence::high;  // Lower when the files contradict each other.
+
+  // Whether part of an input could not be read.
+  [[nodiscard]] bool is_incomplete() const;
 };
 
 // The case that one file makes.

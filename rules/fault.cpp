@@ -40,6 +40,14 @@ std::optional<Fault> find_fault(const Incident& incident, const std::vector<Reso
   std::vector<FaultResource> placed;
   placed.reserve(resources.size());
   for (const Resource& resource : resources) placed.push_back(place(resource, fault.address));
+  // An input that lists a range at the fault, though the address is outside it, knows the address only
+  // roughly. Whichever resource does hold that rough address is then no more to blame than the others.
+  const bool exact =
+      std::ranges::equal(resources, placed, [](const Resource& listed, const FaultResource& found) {
+        return !listed.listed_at_fault || found.contains_address;
+      });
+  for (FaultResource& resource : placed)
+    resource.contains_address &= exact || resource.kind == ResourceKind::heap;
   std::ranges::stable_sort(placed, {}, [](const FaultResource& r) {
     return std::tuple(!r.contains_address, r.kind, r.contains_address && r.state == ResourceState::live,
                       r.distance.value_or(kAddressBits));

@@ -37,6 +37,7 @@ Result fatal_error(const Case& c);
 Result unknown_format(const Case& c);
 Result clean_exit(const Case& c);
 Result ensure_or_stall(const Case& c);
+Result incomplete(const Case& c);
 Result late_work(const Case& c);
 Result no_failure(const Case& c);
 

@@ -193,7 +193,8 @@ Result hang_over_budget(const Case& c) {
 
 Result hang(const Case& c) {
   if (const Event* stuck = c.incident.first(EventKind::watchdog_stuck)) {
-    return Finding{Confidence::high,
+    // With no marker in flight, a queue may only have been waiting for a signal.
+    return Finding{c.suspects.empty() ? Confidence::low : Confidence::high,
                    "GPU work overran its limit and its markers had stopped advancing.",
                    {stuck->origin}};
   }

@@ -119,6 +119,13 @@ Result ensure_or_stall(const Case& c) {
                   event);
 }
 
+Result incomplete(const Case& c) {
+  if (!c.is_incomplete()) return std::nullopt;
+  return harmless(c, Confidence::low,
+                  "Part of the input is missing or damaged. The rest shows no crash, which proves nothing.",
+                  nullptr);
+}
+
 Result late_work(const Case& c) {
   const Event* late = c.outlived.first(EventKind::work_late);
   if (late == nullptr) return std::nullopt;

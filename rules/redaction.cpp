@@ -18,12 +18,18 @@ struct Scrubber {
 };
 
 bool has_long_number(std::string_view text) {
-  constexpr int kShortestId = 17;
-  int run = 0;
-  return std::ranges::any_of(text, [&](char c) {
-    run = is_digit(c) || (c >= 'a' && c <= 'f') || (c >= 'A' && c <= 'F') || c == '-' ? run + 1 : 0;
-    return run >= kShortestId;
-  });
+  constexpr std::size_t kShortestId = 17;
+  const auto is_in_id = [](char c) {
+    return is_digit(c) || (c >= 'a' && c <= 'f') || (c >= 'A' && c <= 'F') || c == '-';
+  };
+  // Looking backwards from where the run would end skips most of the text.
+  for (std::size_t start = 0; start + kShortestId <= text.size();) {
+    std::size_t end = start + kShortestId;
+    while (end > start && is_in_id(text[end - 1])) --end;
+    if (end == start) return true;
+    start = end;
+  }
+  return false;
 }
 
 bool has_home(std::string_view text) {
@@ -45,28 +51,32 @@ bool has_secret(std::string_view text) {
 const Scrubber kScrubbers[] = {
     // A name may hold spaces, if the path goes on after it.
     {has_home,
-     {R"(((?:^|[/\\])(?:(?i:users|documents and settings)|home|media)[/\\]+)(?:[^/\\:*?"<>|]{1,64}([/\\])|[^/\\:*?"'<>|\s]+))"},
+     {R"(((?:^|[/\\])(?:(?i:users|documents and settings)|home|media)[/\\]+)(?:[^/\\:*?"<>|]+([/\\])|[^/\\:*?"'<>|\s]+))",
+      RE2::Latin1},
      R"(\1<user>\2)"},
     {[](std::string_view text) { return contains(text, R"(\\)"); },
-     {R"((^|[\s"':\[(])\\\\[\w.-]+\\)"},
+     {R"((^|[\s"':\[(])\\\\[\w.-]+\\)", RE2::Latin1},
      R"(\1\\\\<host>\\)"},
     // Games invent their own arguments for tokens, so all but the shortest values go.
-    {has_argument, {R"(((?:^|\s)--?[A-Za-z][\w.:-]*=)(?:"[^"]*"|[^\s"]{3,}))"}, R"(\1<redacted>)"},
+    {has_argument,
+     {R"(((?:^|\s)--?[A-Za-z][\w.:-]*=)(?:"[^"]*"|[^\s"]{3,}))", RE2::Latin1},
+     R"(\1<redacted>)"},
     {has_secret,
-     {R"re((?i)((?:password|token|secret|api_?key|(?:user|account|login|machine)id)"?\s?[=:]\s?|bearer )(?:"[^"]*"|[^\s"&<:]{4,}))re"},
+     {R"re((?i)((?:password|token|secret|api_?key|(?:user|account|login|machine)id)"?\s?[=:]\s?|bearer )(?:"[^"]*"|[^\s"&<:]{4,}))re",
+      RE2::Latin1},
      R"(\1<redacted>)"},
     {[](std::string_view text) { return contains(text, "@"); },
-     {R"([\w.+-]+@[\w-]+(?:\.[\w-]+)*\.[A-Za-z]{2,})"},
+     {R"([\w.+-]+@[\w-]+(?:\.[\w-]+)*\.[A-Za-z]{2,})", RE2::Latin1},
      "<email>"},
     // Epic account and machine ids, Steam ids and UUIDs.
     {has_long_number,
-     {R"((?i)\b(?:[0-9a-f]{32}|7656119\d{10}|[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\b)"},
+     {R"((?i)\b(?:[0-9a-f]{32}|7656119\d{10}|[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\b)", RE2::Latin1},
      "<id>"},
     // Oct 12 02:03:02 attic-pc job-broker[4207]:
     {[](std::string_view text) {
        return std::ranges::count(text, ':') >= 3 && contains_any(text, {"]: ", " kernel: "});
      },
-     {R"((\d\d:\d\d:\d\d\S* )[A-Za-z0-9][\w.-]*( (?:kernel|\S+\[\d+\]): ))"},
+     {R"((\d\d:\d\d:\d\d\S* )[A-Za-z0-9][\w.-]*( (?:kernel|\S+\[\d+\]): ))", RE2::Latin1},
      R"(\1<host>\2)"},
 };
 
@@ -78,16 +88,18 @@ bool is_commonplace(const std::string& lower) {
   return lower.size() < 3 || contains(kWords, " " + lower + " ");
 }
 
-void remove_word(std::string& text, const std::string& word) {
+void remove_words(std::string& text, const std::vector<std::string>& words) {
   const auto continues_word = [&](std::size_t at) {
     return at < text.size() && is_word_char(text[at]) && text[at] != '_';
   };
-  if (text.size() < word.size()) return;
-  const std::string lower = lower_case(text);
-  for (std::size_t at = lower.rfind(word); at != lower.npos;
-       at = at < word.size() ? lower.npos : lower.rfind(word, at - word.size())) {
-    if (!continues_word(at - 1) && !continues_word(at + word.size()))
-      text.replace(at, word.size(), "<redacted>");
+  std::string lower = words.empty() ? "" : lower_case(text);
+  for (const std::string& word : words) {
+    for (std::size_t at = lower.find(word); at != lower.npos; at = lower.find(word, at + 1)) {
+      if (continues_word(at - 1) || continues_word(at + word.size())) continue;
+      constexpr std::string_view kMark = "<redacted>";
+      text.replace(at, word.size(), kMark);
+      lower.replace(at, word.size(), kMark.size(), '\0');
+    }
   }
 }
 
@@ -119,6 +131,9 @@ void edit_text(Report& report, Edit edit) {
 }  // namespace
 
 std::string redact_patterns(std::string text) {
+  // Most text is names and prose, with none of the signs that every pattern needs.
+  const auto is_sign = [](char c) { return c == '/' || c == '\\' || c == '=' || c == ':' || c == '@'; };
+  if (std::ranges::none_of(text, is_sign) && !has_long_number(text)) return text;
   for (const Scrubber& scrubber : kScrubbers) {
     if (scrubber.may_match(text)) RE2::GlobalReplace(&text, *scrubber.pattern, scrubber.replacement);
   }
@@ -141,11 +156,11 @@ void redact(Report& report, const std::vector<std::string>& personal_words) {
   edit_text(report, [&](std::string& text, Text kind) {
     if (kind == Text::from_input) {
       text = redact_patterns(std::move(text));
-      for (const std::string& word : words) remove_word(text, word);
+      remove_words(text, words);
     } else if (const std::size_t archive_end = kind == Text::path ? text.find("!/") : text.npos;
                archive_end != text.npos) {
       std::string entry = redact_path(text).substr(archive_end);
-      for (const std::string& word : words) remove_word(entry, word);
+      remove_words(entry, words);
       text.replace(archive_end, text.npos, entry);
     }
   });

@@ -200,6 +200,7 @@ struct Report {
   std::optional<KnownIssue> known;
 
   [[nodiscard]] bool is_unknown_format() const { return verdict.rule == "unknown-format"; }
+  [[nodiscard]] bool is_inconclusive() const { return verdict.rule == "incomplete"; }
 };
 
 // The resource to blame for a fault, if any: one that holds the address, and is more than a heap.

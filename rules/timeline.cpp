@@ -91,11 +91,11 @@ void drop_consequences(std::vector<Event>& events) {
   bool recovering = false;
   std::vector<Event> kept;
   for (Event& event : events) {
-    const EventKind kind = event.kind;
     if (event.follow_up && has_cause) {
-      if (kind != EventKind::reset_victim) continue;
+      if (event.kind != EventKind::reset_victim) continue;
       event.kind = EventKind::notice;  // It still names a victim.
     }
+    const EventKind kind = event.kind;
     const bool consequence =
         is_fatal(event) ||
         (lost && reach_of(event) && kind != EventKind::notice && !proves_device_loss(event)) ||

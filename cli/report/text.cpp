@@ -53,16 +53,19 @@ void write_quotes(std::string_view title, const std::vector<Item>& items, const 
     page.line({{fmt::format("  and {} more", items.size() - kMostListed), Ink::faint}});
 }
 
+// The title of a report of class `none` that must not pass for a clean run, or nothing.
+std::string_view doubt_of(const Report& report) {
+  return report.is_unknown_format() ? "Unknown format" : report.is_inconclusive() ? "Inconclusive" : "";
+}
+
 void write_one_line(const Report& report, Page& page) {
-  const bool unknown = report.is_unknown_format();
+  const std::string_view doubt = doubt_of(report);
   const std::string note = report.diagnostics.empty() ? "" : report.diagnostics.front().message;
-  page.line(
-      {{unknown ? "Unknown format" : "No crash", unknown ? Ink::warning : Ink::good},
-       {"  "},
-       {report.source},
-       {"  "},
-       {unknown ? note : joined({report.verdict.summary, note.empty() ? "" : "Note: " + note + "."}, " "),
-        Ink::faint}});
+  page.line({doubt.empty() ? Span{title_of(CrashClass::none), Ink::good} : Span{doubt, Ink::warning},
+             {"  "},
+             {report.source},
+             {"  "},
+             {doubt.empty() ? joined({report.verdict.summary, note}, " Note: ") : note, Ink::faint}});
 }
 
 class TextStream final : public ReportStream {
@@ -134,8 +137,8 @@ void write_rows(const std::vector<Row>& rows, std::string_view indent, Page& pag
 
 void write_report(const Report& report, Page& page) {
   const Verdict& verdict = report.verdict;
-  if (report.is_unknown_format()) {
-    page.line({{"Unknown format", Ink::warning}, {"  "}, {report.source}});
+  if (!doubt_of(report).empty()) {
+    page.line({{doubt_of(report), Ink::warning}, {"  "}, {report.source}});
   } else {
     const bool elsewhere =
         verdict.crash_class == CrashClass::cpu_crash || verdict.crash_class == CrashClass::api_error;
