@@ -46,7 +46,8 @@ void read_saved_reports(const std::string& source, Stream& text, const Options& 
   std::string line;
   int bad_lines = 0;
   for (std::uint64_t number = 1; next_line(text, line); ++number) {
-    if (trim(line) == "{") line += text.read_rest(kLongestSavedReport, "a JSON report (use JSONL for more)");
+    if (trim(line) == "{" || trim(line) == "[")
+      line += text.read_rest(kLongestSavedReport, "a JSON report (use JSONL for more)");
     std::vector<Report> reports;
     try {
       if (line.size() > kLongestSavedReport + 2) throw std::runtime_error("it is over 32 MiB");

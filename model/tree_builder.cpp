@@ -18,7 +18,7 @@ void TreeBuilder::begin_queue(Queue queue) {
 }
 
 Queue* TreeBuilder::queue() {
-  return queue_ == kNoQueue ? nullptr : &crash_.queues[queue_];
+  return queue_ < crash_.queues.size() ? &crash_.queues[queue_] : nullptr;
 }
 
 Marker* TreeBuilder::add(std::size_t indent, Marker marker) {

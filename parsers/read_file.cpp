@@ -32,11 +32,13 @@ std::optional<AttachmentKind> attachment_kind(std::string_view head, std::string
   return std::nullopt;
 }
 
-// Only the key order of gpucrash's own output is certain; a filter may have sorted it.
+// Reports quote error lines, so they must never be read as a log, even once a filter has sorted their keys or
+// a paste has put something before them.
 bool is_saved_reports(std::string_view head) {
-  return trim(head).starts_with('{') &&
-         ((contains(head, "\"schema_version\"") && contains_any(head, {"\"verdict\"", "\"reports\""})) ||
-          (contains(head, "\"engine_version\"") && contains(head, "\"diagnostics\"")));
+  if (!contains(head.substr(0, 100), "{")) return false;
+  return (contains(head, "\"schema_version\"") && contains_any(head, {"\"verdict\"", "\"reports\""})) ||
+         (contains(head, "\"engine_version\"") && contains(head, "\"diagnostics\"")) ||
+         contains(head, "\"gpu_crash\"");
 }
 
 FileContent read_text(Stream& text, const std::string& name,
@@ -56,7 +58,11 @@ FileContent read_text(Stream& text, const std::string& name,
     if (!format.matches(head)) continue;
     std::string document = text.read_rest(limits::kDocumentBytes, "the document");
     if (!contains(document, "\n")) std::ranges::replace(document, '\r', '\n');
-    format.read(is_utf8(document) ? document : to_utf8(document), name, crash);
+    if (!is_utf8(document)) {
+      document = to_utf8(document);
+      crash.add(Diagnostic{DiagnosticKind::encoding, kNotUtf8, name});
+    }
+    format.read(document, name, crash);
     return content;
   }
   read_log(text, name, crash);

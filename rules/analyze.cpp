@@ -50,7 +50,8 @@ std::vector<Origin> evidence_of(std::vector<Origin> evidence, const Case& c) {
     return std::tuple(origin.file, origin.line, origin.line == 0 ? origin.text : "");
   };
   std::ranges::stable_sort(evidence, {}, place);
-  evidence.erase(std::ranges::unique(evidence, {}, place).begin(), evidence.end());
+  const auto same_place = [&](const Origin& a, const Origin& b) { return place(a) == place(b); };
+  evidence.erase(std::unique(evidence.begin(), evidence.end(), same_place), evidence.end());
   return evidence;
 }
 

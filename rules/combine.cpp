@@ -217,7 +217,8 @@ Case combine(std::vector<Crash> crashes, Grouping grouping) {
   parts.reserve(crashes.size());
   for (Crash& crash : crashes) parts.push_back(make_case(std::move(crash)));
   // A log has the first failure, and a context only the last.
-  std::ranges::stable_partition(parts, [](const Case& part) { return part.identity.guid.empty(); });
+  std::stable_partition(parts.begin(), parts.end(),
+                        [](const Case& part) { return part.identity.guid.empty(); });
   if (grouping == Grouping::as_found) drop_other_runs(parts, whole);
   for (Case& part : parts) merge_facts(whole, part);
 

@@ -86,8 +86,9 @@ Result fatal_error(const Case& c) {
   const Event* event =
       c.incident.first([](const Event& e) { return e.kind == EventKind::fatal_error && !e.subject.empty(); });
   if (event != nullptr) {
+    const bool may_go_on = c.is_incomplete() || event->subject.ends_with(" failed");
     return Finding{
-        Confidence::high,
+        may_go_on ? Confidence::low : Confidence::high,
         "A fatal error on the CPU, with no GPU error before it: " + shortened(event->subject, kLongestQuote),
         {event->origin}};
   }

@@ -36,6 +36,7 @@ bool is_measurement(std::string_view word) {
 // Digits that count instances or pixels ("BP_Crate_C_14", "Bloom960x540"), unlike those in "Pass2" or
 // "R16G16".
 std::string without_counters(std::string_view word) {
+  constexpr std::size_t kShortestCounter = 5;
   std::string result;
   for (std::size_t i = 0; i < word.size();) {
     const std::size_t end =
@@ -43,7 +44,8 @@ std::string without_counters(std::string_view word) {
     const std::string_view run = word.substr(i, end - i);
     const bool after_separator = i > 0 && !is_word_char(word[i - 1]);
     const bool is_suffix = i > 0 && word[i - 1] == '_' && (end == word.size() || !is_word_char(word[end]));
-    const bool is_counter = is_digit(run[0]) && (run.size() >= 3 || after_separator || is_suffix);
+    const bool is_counter =
+        is_digit(run[0]) && (run.size() >= kShortestCounter || after_separator || is_suffix);
     result += is_counter ? "#" : run;
     i = end;
   }

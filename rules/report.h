@@ -99,6 +99,7 @@ struct Suspect {
   std::string queue;
   std::string source;
   std::vector<std::string> also_in;  // Other sources that agree.
+  std::size_t containers = 0;        // How many of the path's first names are a frame or a command list.
   std::string detail;
   bool generic = false;  // A scope that nearly every frame has open, and so weak evidence.
   std::string subsystem;

@@ -112,17 +112,22 @@ std::string json_text(const Json& json, int indent) {
   return json.dump(indent, ' ', true, Json::error_handler_t::replace);
 }
 
+std::string report_as_text(const Report& report) {
+  return json_text(report_to_json(report));
+}
+
 std::vector<Report> parse_reports(std::string_view text) {
   if (json_depth(text) > limits::kJsonDepth) throw std::runtime_error("values nest more than 256 deep");
   const nlohmann::json json = nlohmann::json::parse(text, nullptr, false);
-  if (!json.is_object()) throw std::runtime_error("it is not a whole JSON object");
+  if (!json.is_structured()) throw std::runtime_error("it is not a whole JSON object");
   const auto version = json.find("schema_version");
   if (version != json.end() && *version != kSchemaVersion) {
     throw std::runtime_error("schema_version " + shortened(version->dump(), 20) + " needs a newer gpucrash");
   }
   std::vector<Report> reports;
-  if (json.contains("reports")) {
-    for (const nlohmann::json& report : json["reports"]) reports.push_back(to_report(report));
+  if (json.is_array() || json.contains("reports")) {
+    for (const nlohmann::json& report : json.is_array() ? json : json["reports"])
+      reports.push_back(to_report(report));
   } else {
     reports.push_back(to_report(json));
   }

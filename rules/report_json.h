@@ -18,7 +18,9 @@ Json report_to_json(const Report& report);
 // All in ASCII, which survives any terminal and any Windows code page. A negative indent gives one line.
 std::string json_text(const Json& json, int indent = -1);
 
-// The report on one line of JSONL, or every report of a JSON document. Throws std::runtime_error.
+std::string report_as_text(const Report& report);  // On one line.
+
+// The report on one line of JSONL, or every report of a JSON document or list. Throws std::runtime_error.
 std::vector<Report> parse_reports(std::string_view text);
 
 }  // namespace gpucrash

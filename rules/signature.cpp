@@ -1,6 +1,7 @@
 #include "rules/signature.h"
 
 #include <algorithm>
+#include <span>
 
 #include "model/text.h"
 #include "rules/pass_names.h"
@@ -15,12 +16,13 @@ std::string stable_text(std::string_view text) {
   return stable_name(redact_patterns(to_utf8(text)));
 }
 
-// Wrappers are left out, since engine versions and settings add and rename them.
+// Wrappers are left out, since engine versions and settings add and rename them, and so are command lists,
+// since which one a pass lands in depends on threads.
 std::string pass_path(const Suspect& suspect) {
   std::string path;
   std::string previous;
-  for (const std::string& name : suspect.path) {
-    if (is_wrapper(name) || name.starts_with("Command list")) continue;
+  for (const std::string& name : std::span(suspect.path).subspan(suspect.containers)) {
+    if (is_wrapper(name)) continue;
     std::string part = stable_text(name);
     if (part != previous) path += (path.empty() ? "" : "/") + part;
     previous = std::move(part);
@@ -33,6 +35,7 @@ std::string pass_path(const Suspect& suspect) {
 
 // Without the paths and object names, which differ from one instance of a bug to the next.
 std::string stable_message(std::string_view message) {
+  if (message.starts_with("0x")) return std::string(first_word(message));  // An exception's code.
   const std::string redacted = redact_patterns(to_utf8(message));
   std::string words;
   for (std::string_view rest = redacted; !rest.empty(); rest = after(rest, " ").value_or("")) {

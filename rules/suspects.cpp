@@ -118,6 +118,8 @@ Suspect to_suspect(const Candidate& candidate, const Crash& crash) {
     suspect.detail = command->name + (command->detail.empty() ? "" : ", " + command->detail);
   }
   for (const Marker* marker : candidate.path) {
+    if (marker->kind == MarkerKind::container && suspect.containers == suspect.path.size())
+      ++suspect.containers;
     suspect.path.push_back(marker->name);
     const Subsystem* subsystem =
         crash.application.runtime.value == Runtime::unreal ? subsystem_of(marker->name) : nullptr;

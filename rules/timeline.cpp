@@ -110,6 +110,13 @@ void drop_consequences(std::vector<Event>& events) {
   events = std::move(kept);
 }
 
+// Markers are printed after a loss, but also for work that is merely late, and by old engines for any error.
+bool has_unexplained_markers(const Incident& incident) {
+  return incident.first(EventKind::marker_report) != nullptr &&
+         incident.first(EventKind::work_late) == nullptr &&
+         incident.first(is_failure_without_loss) == nullptr;
+}
+
 Incident loss_incident(Events run, Events::iterator loss) {
   Incident incident{leading_up_to({run.begin(), loss}, moment_of(*loss)), true};
   incident.events.insert(incident.events.end(), loss, run.end());
@@ -119,6 +126,8 @@ Incident loss_incident(Events run, Events::iterator loss) {
 
 Incident fatal_incident(Events run, Events::iterator fatal) {
   Incident incident{leading_up_to({run.begin(), fatal}, moment_of(*fatal))};
+  incident.device_lost = has_unexplained_markers(incident);
+  if (incident.device_lost) return incident;
   // A graphics call that ends a program does so at once. Running out of memory takes longer.
   std::erase_if(incident.events, [&](const Event& event) {
     return event.kind == EventKind::marker_report ||
@@ -145,9 +154,7 @@ std::optional<Incident> unfinished_incident(Events run, Moment end, const Crash&
     incident.events.push_back(*killed);
   }
   if (incident.first(is_failure_without_loss) != nullptr) return incident;
-  // Markers are also printed for work that is merely late.
-  const bool unexplained_markers =
-      incident.first(EventKind::marker_report) != nullptr && incident.first(EventKind::work_late) == nullptr;
+  const bool unexplained_markers = has_unexplained_markers(incident);
   const bool killed = incident.first(EventKind::process_killed) != nullptr;
   // Unreal prints its blocks only after a loss, even when they are empty.
   const bool printed_after_loss = unexplained_markers && crash.application.runtime.value == Runtime::unreal;

@@ -12,8 +12,8 @@ namespace gpucrash {
 namespace {
 
 // Long lists are written an element at a time, each on a line of its own, so that no run is held in memory.
-std::string list_element(const Json& element, bool first) {
-  return (first ? "\n    " : ",\n    ") + json_text(element);
+std::string list_element(const std::string& element, bool first) {
+  return (first ? "\n    " : ",\n    ") + element;
 }
 
 std::string document_start(std::string_view list_name) {
@@ -25,16 +25,15 @@ std::string document_end(const RunSummary& summary, std::string_view more = "") 
 }
 
 // An object as a line of JSONL, which has its own version.
-std::string versioned_line(const Json& object) {
-  return fmt::format("{{\"schema_version\":{},{}\n", kSchemaVersion,
-                     std::string_view(json_text(object)).substr(1));
+std::string versioned_line(std::string_view object) {
+  return fmt::format("{{\"schema_version\":{},{}\n", kSchemaVersion, object.substr(1));
 }
 
 class JsonStream final : public ReportStream {
  public:
   std::string add(const Report& report) override {
     const bool first = !std::exchange(started_, true);
-    return (first ? document_start("reports") : "") + list_element(report_to_json(report), first);
+    return (first ? document_start("reports") : "") + list_element(report_as_text(report), first);
   }
   std::string finish(const RunSummary& summary) override {
     return (started_ ? "" : document_start("reports")) + document_end(summary);
@@ -46,7 +45,7 @@ class JsonStream final : public ReportStream {
 
 class JsonlStream final : public ReportStream {
  public:
-  std::string add(const Report& report) override { return versioned_line(report_to_json(report)); }
+  std::string add(const Report& report) override { return versioned_line(report_as_text(report)); }
   std::string finish(const RunSummary& /*summary*/) override { return {}; }
 };
 
@@ -120,7 +119,7 @@ std::unique_ptr<ReportStream> jsonl_stream() {
 std::string groups_as_json(const TriageResult& result, const RunSummary& summary) {
   std::string text = document_start("groups");
   for (const Group& group : result.groups)
-    text += list_element(group_to_json(group), &group == result.groups.data());
+    text += list_element(json_text(group_to_json(group)), &group == result.groups.data());
   const Json totals = {{"crashes", result.crashes},
                        {"duplicates", result.duplicates},
                        {"without_crash", result.without_crash},
@@ -131,7 +130,7 @@ std::string groups_as_json(const TriageResult& result, const RunSummary& summary
 
 std::string groups_as_jsonl(const TriageResult& result) {
   std::string text;
-  for (const Group& group : result.groups) text += versioned_line(group_to_json(group));
+  for (const Group& group : result.groups) text += versioned_line(json_text(group_to_json(group)));
   return text;
 }
 

@@ -107,7 +107,8 @@ std::string groups_as_markdown(const TriageResult& result, const RunSummary& sum
   std::vector<const Group*> groups;
   groups.reserve(result.groups.size());
   for (const Group& group : result.groups) groups.push_back(&group);
-  std::ranges::stable_partition(groups, [](const Group* group) { return group->new_count > 0; });
+  std::stable_partition(groups.begin(), groups.end(),
+                        [](const Group* group) { return group->new_count > 0; });
   for (std::size_t i = 0; i < groups.size(); ++i) {
     const std::string details = section(*groups[i]);
     if (text.size() + details.size() > kMostBytes) {

@@ -10,6 +10,8 @@ namespace gpucrash {
 
 enum class Encoding { binary, bytes, utf16_le, utf16_be };  // `bytes` is UTF-8 or a legacy code page.
 
+inline constexpr const char* kNotUtf8 = "not valid UTF-8; read as Windows-1252, so some names may be garbled";
+
 Encoding detect_encoding(std::string_view head);
 
 class Utf16Source final : public Source {

@@ -4,6 +4,7 @@
 #include <bit>
 #include <stdexcept>
 
+#include "parsers/input/encoding.h"
 #include "parsers/unreal/entry.h"
 
 namespace gpucrash {
@@ -99,8 +100,7 @@ void Dispatcher::dispatch(std::string_view raw, std::uint64_t number, bool unter
   if (!line.claimed) return;
   log_.crash.recognized = true;
   if (text.data() != raw.data() && !is_utf8(raw) && !unterminated) {
-    log_.note(DiagnosticKind::encoding, "not valid UTF-8; read as Windows-1252, so some names may be garbled",
-              number);
+    log_.note(DiagnosticKind::encoding, kNotUtf8, number);
   }
 }
 

@@ -20,7 +20,8 @@ class Dispatcher {
   // `raw` may be in any encoding that extends ASCII. It must be followed as KeywordIndex requires.
   void offer(std::string_view raw, std::uint64_t number, bool unterminated = false) {
     const std::uint64_t woken = keywords_.owners_in(raw.substr(has_stamp(raw) ? kStampBytes : 0));
-    if ((woken | awake_) != 0) dispatch(raw, number, unterminated, woken);
+    // A no-break space, as in text from a web page, may hide a keyword.
+    if ((woken | awake_) != 0 || contains(raw, "\xC2\xA0")) dispatch(raw, number, unterminated, woken);
   }
 
   void finish();

@@ -73,7 +73,7 @@ Line line_of(std::string_view text, std::string_view key) {
 }  // namespace
 
 bool is_rgd_json(std::string_view head) {
-  return trim(head).starts_with('{') &&
+  return contains(head.substr(0, 100), "{") &&
          contains_any(head, {"\"crash_analysis_file\"", "\"execution_marker_tree\""});
 }
 
@@ -81,7 +81,11 @@ void read_rgd_json(std::string_view text, const std::string& file, Crash& crash)
   Log log(file, crash);
   crash.recognized = true;
   const bool too_deep = json_depth(text) > limits::kJsonDepth;
-  const Json report = too_deep ? Json() : Json::parse(text, nullptr, false);
+  // A paste may have a fence or a remark around it.
+  const std::string_view object = text.substr(0, text.rfind('}') + 1);
+  const Json report =
+      too_deep ? Json()
+               : Json::parse(object.substr(std::min(object.find('{'), object.size())), nullptr, false);
   if (too_deep) {
     log.note(DiagnosticKind::limit, "values nest more than 256 deep, so the report is not read", 0);
   } else if (!report.is_object()) {

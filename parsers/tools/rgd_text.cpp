@@ -6,6 +6,8 @@
 namespace gpucrash {
 namespace {
 
+constexpr std::string_view kSummary = "rgd_summary";
+
 // "Shadows", or Draw(VertexCount=6) <-- a note, or ----------Barrier----------
 Marker marker_of(const DrawnRow& row, std::uint64_t line) {
   Marker marker{.state = row.state, .line = line, .shader_running = row.shader_running};
@@ -32,6 +34,7 @@ class RgdTextParser final : public Parser {
       case Section::none: return read_tree(text, line);  // A tree pasted by itself.
       case Section::file: read_file_info(text, line); break;
       case Section::system: read_system_info(text, line); break;
+      case Section::in_progress: read_in_progress(text, line); break;
       case Section::tree: read_tree(text, line); break;
       case Section::fault: read_fault(text, line); break;
       case Section::other: break;
@@ -40,18 +43,24 @@ class RgdTextParser final : public Parser {
   }
 
   void finish() override {
+    add_resource();
+    if (has_tree_)
+      std::erase_if(log_.crash.queues, [](const Queue& queue) { return queue.source == kSummary; });
+  }
+
+ private:
+  enum class Section { none, file, system, in_progress, tree, fault, other };
+
+  void add_resource() {
     if (resource_) log_.crash.add(std::move(*resource_));
     resource_.reset();
   }
 
- private:
-  enum class Section { none, file, system, tree, fault, other };
-
   bool read_title(std::string_view text, const Line& line) {
     constexpr std::pair<std::string_view, Section> kTitles[] = {
-        {"CRASH ANALYSIS FILE", Section::file},  {"SYSTEM INFO", Section::system},
-        {"MARKERS IN PROGRESS", Section::other}, {"EXECUTION MARKER TREE", Section::tree},
-        {"PAGE FAULT SUMMARY", Section::fault},  {"SHADER INFO", Section::other}};
+        {"CRASH ANALYSIS FILE", Section::file},        {"SYSTEM INFO", Section::system},
+        {"MARKERS IN PROGRESS", Section::in_progress}, {"EXECUTION MARKER TREE", Section::tree},
+        {"PAGE FAULT SUMMARY", Section::fault},        {"SHADER INFO", Section::other}};
     for (const auto& [title, section] : kTitles) {
       if (text != title) continue;
       section_ = section;
@@ -82,11 +91,27 @@ class RgdTextParser final : public Parser {
     gpu_follows_ = text.starts_with("GPU #");
   }
 
+  // Frame 815 List2/ReduceDepthPS/Draw [2 repeating occurrences]
+  // Slashes in names are not escaped, so these paths serve only until the tree replaces them.
+  void read_in_progress(std::string_view text, const Line& line) {
+    if (text.starts_with("Command Buffer ID:")) read_tree(text, line);
+    if (!in_tree_ || !contains(text, "/")) return;
+    if (text.ends_with("occurrences]")) text = text.substr(0, text.rfind('['));
+    for (std::size_t depth = 0; !text.empty(); ++depth) {
+      const std::string_view name = before(text, "/");
+      text = after(text, "/").value_or("");
+      const MarkerKind kind = text.empty() ? MarkerKind::command : MarkerKind::pass;
+      tree_.add(depth, {.name = kept(name), .state = MarkerState::active, .kind = kind, .line = line.number});
+    }
+  }
+
   bool read_tree(std::string_view text, const Line& line) {
     if (const auto buffer = labelled(text, "Command Buffer ID:")) {
+      has_tree_ = has_tree_ || section_ == Section::tree;
       const std::string_view type = before(after(*buffer, "Queue type:").value_or(""), ")");
       const std::string name = "Command buffer " + std::string(first_word(*buffer));
-      tree_.begin_queue(log_.queue(type.empty() ? name : name + " (" + std::string(type) + ")", "rgd", line));
+      tree_.begin_queue(log_.queue(type.empty() ? name : name + " (" + std::string(type) + ")",
+                                   section_ == Section::in_progress ? kSummary : "rgd", line));
       in_tree_ = true;
       return log_.add(EventKind::marker_report, line);
     }
@@ -99,7 +124,7 @@ class RgdTextParser final : public Parser {
     if (const auto address = labelled(text, "Offending VA:")) log_.add_fault(line, parse_hex(*address));
     if (contains(text, "no page fault detected")) log_.add(EventKind::fault_excluded, line);
     if (text.starts_with("Resource id:")) {
-      finish();
+      add_resource();
       resource_ = Resource{.name = "(unnamed)", .listed_at_fault = true, .origin = log_.origin(line)};
     }
     if (!resource_) return;
@@ -119,6 +144,7 @@ class RgdTextParser final : public Parser {
   Section section_ = Section::none;
   bool gpu_follows_ = false;
   bool in_tree_ = false;
+  bool has_tree_ = false;
   TreeBuilder tree_{log_.crash};
   std::optional<Resource> resource_;
 };

@@ -95,7 +95,8 @@ void read_failure(const Section& runtime, Log& log) {
 
   // The message is what the log would have said, and may be the only place that says it.
   const pugi::xml_node message = runtime.root().child("ErrorMessage");
-  MemorySource lines(message.child_value());
+  const std::string text = message.child_value() + std::string("\n");
+  MemorySource lines(text);
   read_log(lines, log.file, crash, runtime.line_at(message.offset_debug()));
   const auto has = [&](EventKind kind) { return std::ranges::count(crash.events, kind, &Event::kind) > 0; };
 

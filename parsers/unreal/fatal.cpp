@@ -88,6 +88,7 @@ class FatalParser final : public Parser {
     }
     message_follows_ = message.empty() && (contains(text, "[File:") || text == "Fatal error:");
     if (!message.empty()) set_message(message, line);
+    if (!message.empty() && !message.starts_with("Assertion") && contains(text, "[File:")) note_if_cut(line);
     return true;
   }
 
@@ -105,8 +106,16 @@ class FatalParser final : public Parser {
     }
     fatal_->last_line = line.number;
     if (message_follows_ && !is_frame) set_message(text, line);
+    if (!is_frame) note_if_cut(line);
     message_follows_ = false;
     return true;
+  }
+
+  // The rest of the message might have named a GPU failure.
+  void note_if_cut(const Line& line) {
+    if (line.unterminated && !line.claimed && message_lines_ <= 2) {
+      log_.note(DiagnosticKind::truncated, "the input ends inside a fatal error's message", line.number);
+    }
   }
 
   void set_message(std::string_view message, const Line& line) {

@@ -48,7 +48,8 @@ function groupRow(entry) {
   const patterns = group.concentrations.map((found) => element("span", "badge pattern", `${found.attribute} ${found.value}`));
   const row = element("tr", entry === view.selected ? "selected" : "",
     element("td", "number", group.count.toLocaleString("en")),
-    element("td", "", entry.headline, ...patterns, element("div", "code faint", group.signature.text.split(" | ").slice(1).join(" | "))),
+    element("td", "", entry.headline, element("div", "code faint", group.signature.text.split(" | ").slice(1).join(" | ")),
+            element("div", "", ...patterns)),
     element("td", "tight", element("span", `badge ${group.status}`, group.status), element("div", "faint", clipped(group.known?.ticket ?? "", 16))),
     element("td", "tight faint", group.last_seen?.slice(0, 10) ?? ""));
   row.tabIndex = 0;
