@@ -1,0 +1,175 @@
+"""Kernel logs, drivers, tools and other programs, beyond the labelled cases; and several views of one crash."""
+
+import json
+
+from support import TestCase, case, case_text, diagnostics, hang_log, steps, suspects
+
+AMD = "amdgpu 0000:03:00.0: amdgpu: "
+
+
+def timeout(clock, process, lead=AMD):
+    at = f"Mar 04 {clock} planthost kernel: {lead}"
+    return f"{at}ring gfx_0.0.0 timeout, signaled seq=1, emitted seq=3\n{at}Process information: process {process} pid 9 thread t pid 9\n"
+
+
+def fault(clock, process, address="0x0000800012345000", lead=AMD):
+    at = f"Mar 04 {clock} planthost kernel: {lead}"
+    return f"{at}[gfxhub] page fault (src_id:0 ring:24 vmid:6 pasid:1, for process {process} pid 9 thread t pid 9)\n{at}  in page starting at address {address} from client 10\n"
+
+
+class Kernel(TestCase):
+    def test_the_first_incident_is_reported_and_the_others_listed(self):
+        journal = timeout("09:00:00", "first") + fault("11:00:00", "second") + timeout("11:00:10", "second")
+        for text in (journal, "".join(reversed(journal.splitlines(True))), journal.replace("\n", " ")):
+            report = self.assert_verdict(text, "hang")
+            self.assertEqual((report["application"]["process"], report["fault"]), ("first", None))
+            self.assertEqual([(o["class"], o["process"]) for o in report["other_incidents"]], [("page_fault", "second")])
+            self.assert_private(json.dumps(report))
+
+    def test_a_finished_reset_separates_incidents_without_times(self):
+        journal = timeout("09:00:00", "a") + f"kernel: {AMD}GPU reset(2) succeeded!\n" + fault("09:00:00", "b")
+        report = self.assert_verdict("".join(line.split("kernel: ")[1] for line in journal.splitlines(True)), "hang")
+        self.assertEqual(len(report["other_incidents"]), 1)
+
+    def test_errors_during_recovery_change_nothing(self):
+        reset = f"Mar 04 09:00:01 planthost kernel: {AMD}GPU reset begin!\n{AMD}SMU: I'm not done with your previous command: 1\n"
+        self.assert_verdict(timeout("09:00:00", "a") + reset + fault("09:00:02", "b"), "hang")
+
+    def test_two_gpus_are_told_apart(self):
+        ours, theirs = fault("09:00:00", "a", "0x1000000").splitlines(True), fault("09:00:00", "b", "0x2000000", AMD.replace("03", "0a")).splitlines(True)
+        report = self.analyze(ours[0] + theirs[0] + theirs[1] + ours[1])
+        self.assertEqual((report["application"]["process"], report["fault"]["address"]), ("a", "0x1000000"))
+
+    def test_a_page_number_becomes_an_address(self):
+        self.assertEqual(self.analyze(case_text("amdgpu-fault-old-gcn-page-number"))["fault"]["address"], "0x14a6b3000")
+
+    def test_freebsd_and_a_name_with_spaces(self):
+        self.assertEqual(self.assert_verdict(timeout("09:00:00", "Web Content", "drmn0: "), "hang")["application"]["process"], "Web Content")
+
+    def test_every_xid_is_explained(self):
+        for crash_class, codes in {"hang": [8, 46, 109], "page_fault": [31], "device_lost": [13, 43, 69, 999], "device_reset": [45], "none": [63, 92],
+                                   "driver_error": [32, 38, 44, 48, 56, 61, 62, 64, 74, 79, 94, 95, 119, 120, 144, 150, 154]}.items():  # fmt: skip
+            for code in codes:
+                report = self.assert_verdict(f"NVRM: Xid (PCI:0000:01:00): {code}, pid='<unknown>', name=<unknown>, Ch 1\n", crash_class)
+                self.assertRegex(report["verdict"]["summary"], rf"Xid {code}: \w+")
+                self.assertIsNone(report["application"]["process"])
+
+    def test_guilty_and_victim(self):
+        xid = "NVRM: Xid (PCI:0000:01:00): {}, pid=1, name={}, Ch 1\n"
+        application = self.assert_verdict(xid.format(109, "game") + xid.format(45, "shell") + xid.format(154, "<unknown>"), "hang")["application"]
+        self.assertEqual((application["process"], application["victims"]), ("game", ["shell"]))
+        application = self.analyze(case_text("xid-62-then-109"))["application"]
+        self.assertEqual((application["process"], application["victims"]), (None, ["tilewm"]))
+
+    def test_the_kernel_outranks_an_innocent_bystander_in_the_same_journal(self):
+        bystander = "Mar 04 09:00:02 planthost Xwayland[7]: amdgpu: The CS has cancelled because the context is lost. This context is innocent.\n"
+        self.assertEqual(self.assert_verdict(timeout("09:00:00", "game") + bystander, "hang")["application"]["process"], "game")
+
+    def test_display_timeouts_are_not_hangs(self):
+        self.assert_verdict(f"{AMD}[drm] REG_WAIT timeout 1us * 10 tries\n[drm] Fence fallback timer expired on ring gfx\n{AMD}flip_done timed out\n", "none")
+
+    def test_advice_fits_linux(self):
+        advice = steps(self.analyze(timeout("09:00:00", "game")))
+        for word in ("lockup_timeout", "RADV_DEBUG=hang", "umr", "validation layers"):
+            self.assertIn(word, advice)
+        self.assertNotIn("TdrDelay", advice)
+
+
+class UserSpace(TestCase):
+    def test_any_program_s_codes(self):
+        for crash_class, lines in {
+            "hang": ["[gfx] Present: 0xffffffff887a0006", "GetDeviceRemovedReason returned -2005270522", "removed (887A0005), reason DXGI_ERROR_DEVICE_HUNG"],
+            "device_lost": ["LogGfx: vk::Queue::submit: ErrorDeviceLost", "vkQueueSubmit failed -4", "d3d12: Device removed reason (887a0001)."],
+            "device_reset": ["swap chain says DXGI_ERROR_DEVICE_RESET"],
+            "out_of_memory": ["alloc: VK_ERROR_OUT_OF_DEVICE_MEMORY", "d3d12: Device failed error (887a0005).\nd3d12: GfxDevice was out of Local memory"],
+            "none": ["Registered a handler for DXGI_ERROR_DEVICE_REMOVED", "if (hr == DXGI_ERROR_DEVICE_HUNG)", "asset 887a0006 loaded", "hash 12887a0006ff",
+                     "XAudio2 failed: 0x8007000E", "vulkan: present failed with VK_ERROR_OUT_OF_DATE_KHR", "info:  Device lost"],
+        }.items():  # fmt: skip
+            for line in lines:
+                with self.subTest(line):
+                    self.assert_verdict(line + "\n", crash_class)
+
+    def test_validation_errors_are_leads_not_the_verdict(self):
+        vulkan = "Validation Error: [ VUID-vkCmdDraw-None-02699 ] ... The Vulkan spec states: may return VK_ERROR_DEVICE_LOST (VUID-vkCmdDraw-None-02699)\n"
+        direct3d = "D3D12 ERROR: ID3D12CommandList::Draw: bad state [ EXECUTION ERROR #538: INVALID_SUBRESOURCE_STATE]\n"
+        self.assert_verdict(vulkan + direct3d, "none")
+        report = self.assert_verdict(direct3d + vulkan * 3 + "submit: VK_ERROR_DEVICE_LOST\n" + vulkan, "device_lost")
+        self.assertEqual([(lead["id"], lead["count"]) for lead in report["leads"]], [("VUID-vkCmdDraw-None-02699", 3), ("INVALID_SUBRESOURCE_STATE", 1)])
+
+    def test_the_debug_layer_names_a_victim(self):
+        text = "ID3D12Device::RemoveDevice: Device removal has been triggered for the following reason\n(DXGI_ERROR_DEVICE_HUNG: ...). [ EXECUTION WARNING #234: DEVICE_REMOVAL_PROCESS_{}]\n"
+        self.assert_verdict(text.format("NOT_AT_FAULT"), "device_reset")
+        self.assert_verdict(text.format("AT_FAULT"), "hang")
+
+    def test_dxvk_s_hang_region(self):
+        lines = ["DXVK: Hang detected:", " 1: Copy", "!!! Potential hang region BEGIN !!!", " 2: Dispatch", "!!! Potential hang region END !!!", " 3: Draw"]
+        log = "".join(f"err:   {line}\n" for line in lines)
+        self.assertEqual(suspects(self.assert_verdict(log, "device_lost")), ["Dispatch"])
+        self.assert_verdict(log + "err:   - Memory address: 0x8000713a6000 (type 4)\n", "device_lost")
+        self.assert_verdict(log + "err:   - Memory address: 0x8000713a6000 - 0x8000713a6fff (type 2)\n", "page_fault")
+
+    def test_vkd3d_s_shader_and_freed_range(self):
+        self.assertEqual(self.analyze(case_text("vkd3d-breadcrumb-report"))["suspects"][0]["detail"], "shader 0c93e5a71f42b6d0")
+        self.assert_verdict(case_text("vkd3d-use-after-free"), "page_fault", "use_after_free")
+
+    def test_fidelityfx_pipelines(self):
+        suspect = self.analyze(case_text("ffx-dx12-header-two-queues"))["suspects"][0]
+        self.assertEqual(suspect["path"], ["Frame 3318", "World", "Surface fill", "Riverbed"])
+        self.assertIn("PS: RiverbedPS", suspect["detail"])
+
+    def test_a_running_shader_outranks_a_marker_in_progress(self):
+        tree = 'Command Buffer ID: 0x1 (Queue type: Direct)\n[>] "A"\n └─[>] Draw(6)\n[>] "B"\n └─[#] Draw(6)\n'
+        self.assertEqual(suspects(self.analyze(tree)), ["B", "A"])
+
+    def test_rgd_s_summary_serves_only_without_its_tree(self):
+        report = case_text("rgd-page-fault-destroyed")
+        self.assertEqual([queue["source"] for queue in self.analyze(report)["queues"]], ["rgd"])
+        self.assertEqual(suspects(self.assert_verdict(report.split("EXECUTION MARKER")[0], "device_lost")), ["ReduceDepthPS"])
+
+    def test_freed_resources_in_tools_reports(self):
+        for name in ("d3d12-dred-windbg-1-1", "d3d12-dred-windbg-1-2", "rgd-json-page-fault", "rgd-page-fault-destroyed"):
+            self.assert_verdict(case_text(name), "page_fault", "use_after_free")
+        self.assert_verdict(case_text("d3d12-dred-windbg-1-1").replace("0x31c7a0000", "0x0"), "hang")
+
+
+class Together(TestCase):
+    def together(self, **files):
+        return self.report("--together", *[self.write(name, text) for name, text in files.items()])
+
+    def test_the_pass_from_one_file_and_the_fault_from_another(self):
+        report = self.together(game=hang_log(gpu="AMD Radeon RX 6800"), dmesg=fault("10:15:30", "GameThread"))
+        self.assertEqual((report["verdict"]["class"], report["verdict"]["confidence"]), ("page_fault", "high"))
+        self.assertEqual([report["suspects"][0]["file"], report["fault"]["file"], report["device"]["file"]], ["game", "dmesg", "game"])
+        self.assertEqual({quote["file"] for quote in report["verdict"]["evidence"]}, {"game", "dmesg"})
+
+    def test_a_dump_joins_in(self):
+        report = self.together(dump=next((case("ue56_d3d12_clean").parents[1] / "dumps").glob("*.gcdump")).read_bytes(), dmesg=fault("10:15:30", "a"))
+        self.assertEqual((report["verdict"]["class"], report["suspects"][0]["file"]), ("page_fault", "dump"))
+
+    def test_disagreement_is_stated(self):
+        for files in (
+            {"game": hang_log(), "dmesg": timeout("10:15:30", "a")},
+            {"game": case_text("doc_removed_reason_driver_internal_error"), "dmesg": case_text("xid-8-watchdog")},
+            {"game": case_text("ue56_d3d12_clean"), "dmesg": case_text("xid-8-watchdog")},
+            {"proton": case_text("radv-guilty-with-fault"), "dmesg": fault("10:15:30", "a")},
+        ):
+            report = self.together(**files)
+            self.assertIn("disagreement", diagnostics(report))
+            self.assertNotEqual(report["verdict"]["confidence"], "high")
+
+    def test_a_sign_extended_address_agrees(self):
+        self.assertEqual(diagnostics(self.together(proton=case_text("vkd3d-use-after-free"), dmesg=fault("10:15:30", "a", "0x000080026c823000"))), [])
+
+    def test_the_kernel_names_who_reset_an_innocent_program(self):
+        report = self.together(game=case_text("radv-innocent"), dmesg=timeout("10:15:30", "compositor"))
+        self.assertEqual(report["verdict"]["class"], "device_reset")
+        self.assertIn("compositor", report["verdict"]["summary"])
+
+    def test_the_application_s_own_incident_is_picked_from_a_journal(self):
+        game = "info:  Game: Ferry2.exe\n" + case_text("dxvk-device-lost")
+        self.assertEqual(self.together(game=game, journal=fault("08:00:00", "other") + timeout("10:15:30", "Ferry2.exe"))["verdict"]["class"], "hang")
+
+    def test_driver_lines_in_an_unreal_log(self):
+        report = self.assert_verdict(hang_log(gpu="AMD Radeon") + "radv: GPUVM fault detected at address 0x8000713a6000.\n", "page_fault")
+        self.assertEqual(suspects(report), ["Lights"])
+        self.assertEqual(suspects(self.assert_verdict(hang_log(gpu="AMD Radeon") + fault("10:15:30", "GameThread"), "page_fault")), ["Lights"])

@@ -1,0 +1,225 @@
+"""Forms of Unreal's grammars that the labelled cases lack, and the rules' judgement of them."""
+
+import re
+
+from support import TestCase, case_text, diagnostics, hang_log, stamp, steps, suspects
+
+SITE = " at D:\\UE\\Engine\\Source\\Runtime\\D3D12RHI\\Private\\D3D12Viewport.cpp:10 \n"
+ACCESS_VIOLATION = "LogWindows: Error: Unhandled Exception: EXCEPTION_ACCESS_VIOLATION reading address 0x00000128\n"
+LATE = "LogD3D12RHI: Warning: GPU timeout: A payload (0x1) on the [0x2, 3D] queue has not completed after 5.0 seconds.\n"
+
+
+def failed(code, seconds=0, call="Present()"):
+    return f"{stamp(seconds)}LogD3D12RHI: Error: {call} failed \n{SITE} with error {code}\n"
+
+
+def breadcrumbs(name, seconds):
+    return f"{stamp(seconds)}LogRHI: Error: Active GPU breadcrumbs:\n\tDevice 0, Pipeline Graphics: (In: 0x1, Out: 0x1)\n\t\t(ID: 0x80000001) [     Active]\t{name}\n"
+
+
+class FailedCalls(TestCase):
+    def test_codes_by_name_and_number(self):
+        for code, crash_class in {
+            "887A0005": "device_lost", "887a0006": "hang", "887A0007": "device_reset", "887A0020": "driver_error",
+            "8007000E": "out_of_memory", "80070057": "api_error", "DXGI_ERROR_NEVER_HEARD_OF": "api_error",
+            "DXGI_ERROR_DEVICE_REMOVED with Reason: 887A002B": "device_lost",
+            "DXGI_ERROR_DEVICE_REMOVED with Reason: DXGI_ERROR_DEVICE_HUNG, \n Size=1x1x1 Format=R8(0x3d), NumMips=1, Flags=0": "hang",
+        }.items():  # fmt: skip
+            with self.subTest(code):
+                self.assert_verdict(failed(code), crash_class)
+
+    def test_any_result_of_asking_for_the_reason_is_a_loss(self):
+        report = self.assert_verdict(failed("887A002B", call="Device->GetDeviceRemovedReason()"), "device_lost")
+        self.assertEqual(report["error"]["reason"], "DXGI_ERROR_ACCESS_DENIED")
+
+    def test_wrapped_between_any_two_words(self):
+        words = f"LogD3D12RHI: Error: Present() failed{SITE.rstrip()} with error DXGI_ERROR_DEVICE_REMOVED with Reason: DXGI_ERROR_DEVICE_HUNG".split()
+        for i in range(2, len(words)):
+            with self.subTest(words[i]):
+                self.assert_verdict(" ".join(words[:i]) + "\n" + " ".join(words[i:]) + "\n", "hang")
+
+    def test_a_cut_code_is_never_a_confident_api_error(self):
+        whole = failed("DXGI_ERROR_DEVICE_REMOVED").rstrip()
+        for length in range(whole.index("D3D12Viewport") + 6, len(whole)):
+            verdict = self.analyze(whole[:length])["verdict"]
+            self.assertTrue(verdict["class"] == "device_lost" or verdict["confidence"] == "low", whole[:length])
+
+    def test_other_categories_are_not_the_engine_speaking(self):
+        for line in ("LogTemp: Error: Foo failed with error DXGI_ERROR_DEVICE_HUNG", "LogWindows: Error: Open failed with error 80070005",
+                     "LogInit: Command Line: -Search=DXGI_ERROR_DEVICE_REMOVED", "LogHttp: {\n VK_ERROR_DEVICE_LOST }",
+                     "LogD3D12RHI: Warning: EnumOutputs failed with error DXGI_ERROR_NOT_FOUND"):  # fmt: skip
+            with self.subTest(line):
+                self.assert_verdict(stamp(0) + line + "\n", "none")
+
+    def test_behind_a_wrapper_and_colour_codes(self):
+        self.assert_verdict("".join(f"[ci][stdout]: \x1b[31m{line}\x1b[0m\n" for line in failed("887A0006").splitlines()), "hang")
+
+    def test_pipeline_failure_with_a_loss_code(self):
+        self.assert_verdict("LogD3D12RHI: Error: Failed to create pipeline state with combined hash 1F, error 887a0005.\n", "device_lost")
+
+    def test_a_fatal_error_in_a_game_s_own_words(self):
+        self.assert_verdict("Fatal error: [File:Upscaler.cpp] [Line: 4] \nEvaluate returned DXGI_ERROR_DEVICE_HUNG\n", "hang")
+
+
+class Order(TestCase):
+    def test_the_first_failure_decides(self):
+        self.assert_verdict(failed("887A0006") + stamp(1) + ACCESS_VIOLATION, "hang")
+        self.assert_verdict(stamp(0) + ACCESS_VIOLATION + failed("887A0006", 1), "cpu_crash")
+        self.assert_verdict(failed("887A0005") + failed("E_OUTOFMEMORY", 1), "device_lost")
+        self.assertTrue(self.assert_verdict(failed("E_OUTOFMEMORY") + failed("887A0005", 1), "out_of_memory")["verdict"]["gpu_crash"])
+
+    def test_an_outlived_error_explains_nothing(self):
+        self.assert_verdict(failed("E_INVALIDARG") + stamp(900) + ACCESS_VIOLATION, "cpu_crash")
+        self.assert_verdict(failed("E_OUTOFMEMORY") + failed("887A0006", 900), "hang")
+        self.assert_verdict(failed("E_INVALIDARG") + stamp(900) + "LogTemp: still here\n", "none")
+        self.assert_verdict(failed("E_INVALIDARG") + stamp(1) + "LogLoad: LoadMap: /Game/Maps/Porch\n", "none")
+
+    def test_adapter_probing_is_not_a_crash_even_if_the_log_then_stops(self):
+        self.assert_verdict(case_text("ue425_d3d11_clean_invalidarg_at_startup").split("Driver Date")[0], "none")
+
+    def test_a_crash_during_shutdown(self):
+        self.assert_verdict(stamp(0) + "LogExit: Exiting.\n" + stamp(1) + ACCESS_VIOLATION, "cpu_crash")
+
+    def test_late_work_counts_only_shortly_before_a_loss(self):
+        self.assertEqual(self.assert_verdict(stamp(0) + LATE + failed("887A0005", 20), "hang")["verdict"]["confidence"], "low")
+        self.assert_verdict(stamp(0) + LATE + failed("887A0005", 900), "device_lost")
+
+    def test_breadcrumbs_after_a_mere_warning_are_no_loss_and_go_stale(self):
+        stall = stamp(0) + LATE + breadcrumbs("OldPass", 0)
+        self.assert_verdict(stall, "none")
+        self.assertEqual(suspects(self.analyze(stall + failed("887A0006", 900) + breadcrumbs("NewPass", 900))), ["NewPass"])
+
+    def test_breadcrumbs_before_a_cpu_crash_point_to_a_loss(self):
+        self.assert_verdict(breadcrumbs("Fog", 0) + stamp(1) + ACCESS_VIOLATION, "device_lost")
+        self.assert_verdict(failed("E_INVALIDARG") + breadcrumbs("Fog", 0) + stamp(1) + ACCESS_VIOLATION, "api_error")
+
+    def test_two_runs_in_one_file(self):
+        report = self.assert_verdict(hang_log("Scene/First") + case_text("doc_pagefault_released_resource"), "hang")
+        self.assertEqual((suspects(report), [other["class"] for other in report["other_incidents"]]), (["First"], ["page_fault"]))
+
+    def test_an_ensure_is_no_crash(self):
+        ensure = "LogOutputDevice: Error: === Handled ensure: ===\nLogOutputDevice: Error: Ensure condition failed: x [File:A.cpp] [Line: 1]\n"
+        self.assert_verdict(ensure, "none")
+
+
+class Causes(TestCase):
+    def test_of_the_labelled_cases(self):
+        for name, verdict in {
+            "doc_pagefault_released_resource": ("page_fault", "use_after_free"),
+            "doc_pagefault_active_resource": ("page_fault", "not_resident"),
+            "ue50_d3d12_pagefault_nearby_resources": ("page_fault", "near_resource"),
+            "ue53_d3d12_pagefault_transient_heap": ("page_fault", None),
+            "amdgpu-fault-null-address": ("page_fault", "null_address"),
+            "doc_intentional_gpudebugcrash_hang": ("hang", "intentional"),
+            "ue53_d3d12_cpu_ram_oom": ("cpu_crash", "system_memory"),
+            "ue4_dialog_render_thread_timeout": ("cpu_crash", "render_thread_timeout"),
+        }.items():
+            with self.subTest(name):
+                self.assert_verdict(case_text(name), *verdict)
+
+    def test_aftermath_s_zero_is_no_address(self):
+        self.assertIsNone(self.analyze(case_text("ue53_d3d12_pagefault_zero_address"))["fault"]["address"])
+
+    def test_a_range_does_not_hold_its_end(self):
+        log = case_text("doc_pagefault_active_resource").replace("4A1C5B000", "4A2400000").replace("4a1c5b000", "4a2400000")
+        self.assertFalse(any(r["contains_address"] for r in self.analyze(log)["fault"]["resources"]))
+
+    def test_over_budget(self):
+        self.assert_verdict(case_text("doc_aftermath_timeout_stack_dump").replace("5091.17", "12091.17"), "hang", "over_budget")
+
+    def test_the_start_up_benchmark(self):
+        second = stamp(0) + "LogSynthBenchmark: Display:   GPU second test: 0.54s\n"
+        self.assert_verdict(second + failed("887A0005", 4), "hang", "slow_work")
+        self.assert_verdict(second + stamp(1) + "LogSynthBenchmark: Display:   GPU Final Results:\n" + failed("887A0006", 4), "hang")
+
+    def test_an_instruction_pointer_is_no_fault(self):
+        self.assert_verdict(case_text("doc_vulkan_device_fault_read_invalid").replace("READ_INVALID", "INSTRUCTION_POINTER_INVALID"), "device_lost")
+
+    def test_decoded_aftermath_without_a_fault(self):
+        block = "LogNvidiaAftermath: Error: Decoding Aftermath GPU Crash:\n\tDevice Info:\n\t\tStatus       : {}\n\t\tEngine Reset : True\n"
+        block += "\t Page Fault Info:\n\t\tNo information on faulting address.\n\tMarker Data:\n\t\t[0x1f, Event]: [Finished] A\n\t\t[0x2f, Event]: [Executing] B\n"
+        for status, crash_class in {"Timeout": "hang", "OutOfMemory": "out_of_memory", "Unknown (0x9)": "device_lost"}.items():
+            self.assertEqual(suspects(self.assert_verdict(block.format(status), crash_class)), ["B"])
+
+    def test_metal(self):
+        log = "Fatal error: [File:MetalCommandList.cpp] [Line: 1] \nCommand Buffer F Failed with {} Error! Error Domain: MTLCommandBufferErrorDomain Code: 1 Description {}\n"
+        log += "MTLCommandBufferEncoder - Label: Depth, State: Completed\nMTLCommandBufferEncoder - Label: Base, State: Faulted\n    Signposts:\n    - Draw\n"
+        for kind, text, crash_class in (("Timeout", "", "hang"), ("PageFault", "", "page_fault"), ("Internal", "", "driver_error"),
+                                        ("Internal", "Caused GPU Hang Error", "hang"), ("OutOfMemory", "", "out_of_memory"),
+                                        ("Blacklisted", "", "device_lost"), ("NotPermitted", "", "api_error")):  # fmt: skip
+            with self.subTest(kind):
+                report = self.assert_verdict(log.format(kind, text), crash_class)
+                self.assertEqual((suspects(report), report["application"]["api"]), (["Base"], "Metal"))
+
+
+class Suspects(TestCase):
+    def test_sources_merge(self):
+        first, *others = self.analyze(case_text("ue53_d3d12_pagefault_transient_heap"))["suspects"]
+        self.assertEqual((first["path"][1:], first["also_in"], len(others)), (["Scene", "VolumetricCloud", "CloudView (CS) 385x237"], ["dred"], 2))
+
+    def test_dred_sees_deeper_than_breadcrumbs(self):
+        dred = 'DRED: Commandlist "L" on CommandQueue "3D Queue", 2 completed of 4\n\tOp: 0, BeginEvent [Lights]\n\tOp: 1, BeginEvent [Spot] - LAST COMPLETED\n\tOp: 2, Dispatch\n'
+        (suspect,) = self.analyze(hang_log("Scene/Lights") + dred)["suspects"]
+        self.assertEqual((suspect["path"], suspect["detail"]), (["Frame 7", "Scene", "Lights", "Spot"], "Dispatch"))
+
+    def test_a_specific_pass_ranks_above_a_generic_scope(self):
+        log = hang_log("FRDGBuilder::Execute") + "\tDevice 0, Pipeline AsyncCompute: (In: 0x1, Out: 0x1)\n\t\t(ID: 0x80000001) [     Active]\tFog\n"
+        self.assertEqual(suspects(self.analyze(log)), ["Fog", "FRDGBuilder::Execute"])
+
+    def test_an_ended_scope_is_no_suspect(self):
+        self.assertEqual(suspects(self.analyze(case_text("ue50_d3d12_hang_end_marker"))), [])
+
+    def test_tabs_turned_to_spaces_or_lost(self):
+        log = case_text("ue57_d3d12_hang_breadcrumbs")
+        self.assertEqual(self.analyze(log.replace("\t", "\u00a0 "))["signature"], self.analyze(log)["signature"])
+        flat = self.analyze(re.sub(r"\t+", " ", log))
+        self.assertIn("FRDGBuilder::SubmitBufferUploads", suspects(flat))
+        self.assertEqual(diagnostics(flat), ["not_understood"])
+
+    def test_subsystems(self):
+        for path, variable in {"Nanite::DrawGeometry/Cull": "r.Nanite 0", "LumenScreenProbeGather": "r.DynamicGlobalIlluminationMethod",
+                               "RenderVirtualShadowMaps(Nanite)": "r.Shadow.Virtual.Enable", "NiagaraGpuComputeDispatch": "fx.Niagara",
+                               "RayTracingReflections": "RenderTileSize", "TSR UpdateHistory": "r.AntiAliasingMethod"}.items():  # fmt: skip
+            self.assertIn(variable, steps(self.analyze(hang_log("Scene/" + path))))
+        self.assertIsNone(self.analyze(hang_log("PrePass (Forced by Nanite)"))["suspects"][0]["subsystem"])
+
+    def test_profiled_time(self):
+        profile = "LogRHI: Perf marker hierarchy, total GPU time 10.02ms\nLogRHI: 100.0%10.02ms   FRAME 9 draws 1 prims 2 verts\n"
+        profile += "LogRHI:    31.4% 3.15ms   Fog 640x360 2 dispatches\n"
+        log = profile + hang_log("Scene/Fog 1280x720")
+        self.assertEqual(self.analyze(log)["suspects"][0]["profiled_ms"], 3.15)
+        self.assertIn("3.15 ms", self.text("analyze", "-", stdin=log.encode()))
+
+
+class Facts(TestCase):
+    def test_project_map_and_resolution(self):
+        application = self.analyze(
+            "LogInit: Display: Running engine for game: Kettle\nLogLoad: LoadMap: /Game/A\nLogLoad: LoadMap: 10.0.0.1/Game/Maps/Porch?Name=plantuser\n"
+            "LogRenderer: Reallocating scene render targets to support 2560x1440 Format 10\n"
+        )["application"]
+        self.assertEqual([application[key] for key in ("name", "map", "resolution")], ["Kettle", "/Game/Maps/Porch", "2560x1440"])
+
+    def test_console_banners(self):
+        for banner in ("5.3.2-0+UE5 1009 0", "5.3.2-29314046+++UE5+Release-5.3 1009 0"):
+            self.assertEqual(self.analyze(banner + "\n")["application"]["engine_version"], "5.3.2")
+
+    def test_the_chosen_adapter_keeps_its_own_driver(self):
+        listing = "LogD3D12RHI: Found D3D12 adapter {}: {} (VendorId: 1, Revision: 00a1\nLogD3D12RHI:   Driver Version: {} (internal:1, unified:1)\n"
+        log = listing.format(0, "Intel(R) UHD", "1.0") + listing.format(1, "NVIDIA RTX", "2.0") + listing.format(2, "AMD", "3.0")
+        device = self.analyze(log + "LogD3D12RHI: Chosen D3D12 Adapter Id = 1\n")["device"]
+        self.assertEqual((device["name"], device["driver_version"]), ("NVIDIA RTX", "2.0"))
+        self.assertIsNone(self.analyze(log)["device"]["name"])
+
+    def test_the_api_after_a_fallback(self):
+        self.assertEqual(self.analyze(case_text("ue54_d3d11_clean_fallback_from_d3d12"))["application"]["api"], "D3D11")
+
+    def test_flags_beat_variables_and_a_feature_s_own_flag_beats_all(self):
+        log = "LogInit: Command Line: -dred=0 -GPUCrashDebugging\nLogConfig: Set CVar [[r.GPUCrashDebugging.Breadcrumbs:0]]\nLogConfig: Set CVar [[D3D12.TrackAllAllocations:1]]\n"
+        features = {feature["name"]: feature["enabled"] for feature in self.analyze(log)["application"]["features"]}
+        self.assertEqual([features[name] for name in ("dred", "breadcrumbs", "allocation_tracking")], [False, True, True])
+
+    def test_advice_names_only_the_missing_flags(self):
+        self.assertIn("-gpubreadcrumbs", steps(self.analyze(failed("887A0006"))))
+        self.assertNotIn("-gpubreadcrumbs", steps(self.analyze(hang_log())))
+        self.assertNotIn("-nvaftermath", steps(self.analyze(hang_log(gpu="AMD Radeon RX 6800"))))
+        self.assertIn("D3D11 has no breadcrumbs", steps(self.analyze(case_text("ue4_d3d11_dialog_hung"))))

@@ -1,0 +1,12 @@
+# Without libFuzzer the targets are only compiled, so that they keep building and are linted.
+foreach(name text dump context upload known saved)
+  if(GPUCRASH_SANITIZE MATCHES fuzzer)
+    add_executable(fuzz_${name} fuzz_${name}.cpp)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT fuzz_${name}.cpp)
+    target_compile_options(fuzz_${name} PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+  endif()
+  target_link_libraries(fuzz_${name} PRIVATE gpucrash_parsers gpucrash_rules)
+  gpucrash_configure_target(fuzz_${name} 20)
+endforeach()

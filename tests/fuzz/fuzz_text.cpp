@@ -1,0 +1,7 @@
+// Every text grammar and encoding.
+#include "tests/fuzz/harness.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  gpucrash::fuzz::analyze_bytes(gpucrash::fuzz::as_text(data, size));
+  return 0;
+}

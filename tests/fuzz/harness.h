@@ -1,0 +1,41 @@
+// Takes bytes all the way to a report, and checks what must hold of any report.
+#pragma once
+
+#include <cstdint>
+#include <cstdlib>
+#include <string_view>
+
+#include "parsers/read_input.h"
+#include "rules/analyze.h"
+#include "rules/report_json.h"
+
+namespace gpucrash::fuzz {
+
+inline std::string_view as_text(const std::uint8_t* data, std::size_t size) {
+  return {reinterpret_cast<const char*>(data), size};
+}
+
+inline void require(bool condition) {
+  if (!condition) std::abort();
+}
+
+inline void check_report(const std::string& source, std::vector<Crash> parts) {
+  const Report report = analyze(source, std::move(parts));
+  const Verdict& verdict = report.verdict;
+  require(report.signature.has_value() == (verdict.crash_class != CrashClass::none));
+  require(verdict.gpu_crash == is_device_loss(verdict.crash_class) ||
+          verdict.crash_class == CrashClass::out_of_memory);
+  // Shards depend on a report's surviving the trip through JSONL.
+  const std::string json = report_as_text(report);
+  require(report_as_text(parse_reports(json).at(0)) == json);
+}
+
+inline void analyze_bytes(std::string_view bytes) {
+  read_bytes(bytes, "input",
+             {.on_crash = check_report,
+              .on_saved_reports = [](const std::string&, Stream&) {},
+              .on_error = [](const std::string&, const std::string& message) { require(!message.empty()); },
+              .on_skipped = [](const std::string&) {}});
+}
+
+}  // namespace gpucrash::fuzz

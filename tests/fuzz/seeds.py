@@ -1,0 +1,40 @@
+"""Usage: seeds.py FOLDER. Writes each fuzz target's first inputs into a folder of its own."""
+
+import gzip
+import io
+import sys
+import zipfile
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "e2e"))
+
+from support import TESTDATA, context, hang_log, inflated_upload, labelled_cases, upload, zipped
+
+
+def stored_zip(files: dict[str, str]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return buffer.getvalue()
+
+
+def seeds() -> dict[str, list[bytes]]:
+    cases = [path for path, _ in labelled_cases()]
+    files = {"CrashContext.runtime-xml": context(), "Game.log": hang_log(), "Old.log": hang_log(day=2), "a.dmp": "MDMP"}
+    return {
+        "text": [path.read_bytes() for path in cases if path.parent.name != "context"] + [hang_log().encode("utf-16")],
+        "context": [path.read_bytes() for path in cases if path.parent.name == "context"],
+        "dump": [path.read_bytes() for path in TESTDATA.glob("dumps/*.gcdump")],
+        "upload": [inflated_upload(files, True)[3:], inflated_upload(files, False), upload(files), zipped(files), stored_zip(files),
+                   gzip.compress(stored_zip({"UECC-1/" + name: text for name, text in files.items()}))],
+        "known": [(TESTDATA / "frozen/known-v1.json").read_bytes(), b'{"known": []}'],
+        "saved": (TESTDATA / "frozen/reports-v1.jsonl").read_bytes().splitlines(),
+    }  # fmt: skip
+
+
+for target, inputs in seeds().items():
+    folder = Path(sys.argv[1]) / target
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, content in enumerate(inputs):
+        (folder / f"seed-{number}").write_bytes(content)

@@ -1,0 +1,55 @@
+#include "model/text.h"
+
+#include <doctest/doctest.h>
+
+#include "model/calendar.h"
+#include "model/result_code.h"
+
+namespace gpucrash {
+
+TEST_CASE("invalid UTF-8 is read as Windows-1252, and valid UTF-8 is left alone") {
+  CHECK(to_utf8("caf\xE9 \x80 é") == "café € é");
+  for (const char* invalid : {"\xC0\x80", "\xE0\x80\x80", "\xED\xA0\x80", "\xF4\x90\x80\x80", "\xE7\x81"}) {
+    CHECK_FALSE(is_utf8(invalid));
+    CHECK(is_utf8(to_utf8(invalid)));
+  }
+}
+
+TEST_CASE("text is cut between characters") {
+  CHECK(shortened("灯塔草稿", 7) == "灯塔...");
+  CHECK(shortened("short", 5) == "short");
+}
+
+TEST_CASE("the stable hash is FNV-1a") {
+  CHECK(stable_hash("") == "cbf29ce484222325");
+  CHECK(stable_hash("foobar") == "85944171f73967e8");
+}
+
+TEST_CASE("numbers") {
+  CHECK(parse_hex("0xFFFF80026c823000 (x)") == 0xFFFF80026C823000);
+  CHECK_FALSE(parse_hex("0x1ffff80026c823000"));
+  CHECK(parse_decimal("12,5 MB") == 12.5);
+  CHECK_FALSE(parse_decimal("MB"));
+}
+
+TEST_CASE("brackets inside strings do not nest") {
+  CHECK(json_depth(R"({"a\"[[": [[1], [2]]})") == 3);
+}
+
+TEST_CASE("dates survive the trip to text and back") {
+  CHECK(to_iso_time(1'709'251'199) == "2024-02-29T23:59:59Z");
+  CHECK(parse_date_time("2024.02.29-23.59.59:123") == 1'709'251'199);
+  for (std::int64_t time = 0; time < 5'000'000'000; time += 1'234'567)
+    CHECK(parse_date_time(to_iso_time(time)) == time);
+}
+
+TEST_CASE("result codes are read in every spelling") {
+  for (const char* text : {"DXGI_ERROR_DEVICE_HUNG", "887A0006", "0x887a0006", "0xffffffff887a0006"}) {
+    CHECK(parse_result_code(text).value_or(ResultCode{}).meaning == CodeMeaning::hung);
+  }
+  CHECK_FALSE(parse_result_code("00000001"));
+  CHECK_FALSE(parse_result_code("887A00"));
+  CHECK(from_hresult(0x887A00FF).name == "0x887A00FF");
+}
+
+}  // namespace gpucrash
