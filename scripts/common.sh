@@ -33,10 +33,10 @@ quietly() {
   }
 }
 
-# Builds an optimised build/gpucrash.
+# Builds an optimised build/gpucrash, and the capture library so that build/ is ready to install.
 build_analyzer() {
   install_packages "${analyzer_packages[@]}"
   [[ -x $root/build/gpucrash ]] || echo "Building gpucrash; the first build takes a few minutes." >&2
   [[ -f $root/build/build.ninja ]] || quietly cmake -S "$root" --preset release
-  quietly cmake --build "$root/build" --target gpucrash
+  quietly cmake --build "$root/build"
 }
