@@ -160,10 +160,10 @@ class Advisor {
     } else if (application_.runtime.value == Runtime::capture_library) {
       add(fmt::format("{}. Put markers around more of the frame.", lack));
     } else if (application_.runtime.value == Runtime::proton) {
-      add(
-          fmt::format("{}. For D3D12, run a vkd3d-proton build that has breadcrumbs with "
-                      "VKD3D_CONFIG=breadcrumbs and PROTON_LOG=1.",
-                      lack));
+      add(fmt::format(
+          "{}. Run with PROTON_LOG=1, and with DXVK_DEBUG=hang for D3D11 or VKD3D_CONFIG=breadcrumbs for "
+          "D3D12. The latter needs a vkd3d-proton build that has breadcrumbs.",
+          lack));
     } else if (has_kernel_log_) {
       add("The kernel cannot name the pass. Analyze this log with the application's own, using --together.");
     } else {

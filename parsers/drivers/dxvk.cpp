@@ -2,7 +2,8 @@
 //
 //   err:   DxvkSubmissionQueue: Command submission failed: VK_ERROR_DEVICE_LOST
 //   err:   !!! Potential hang region BEGIN !!!
-//   err:    12: Dispatch
+//   err:    11: [cs.1f0c77e]
+//   err:    12: Dispatch (8, 8, 1)
 #include "model/tree_builder.h"
 #include "parsers/text/parser.h"
 
@@ -81,22 +82,35 @@ class DxvkParser final : public Parser {
     }
     const auto index = parse_integer(text);
     if (!state_ || !index || !text.substr(first_word(text).size()).starts_with(": ")) return false;
-    tree_.add(0, {.name = kept(*after(text, ":")),
-                  .state = *state_,
-                  .kind = MarkerKind::command,
-                  .line = line.number});
+    read_command(*after(text, ":"), line);
     return true;
+  }
+
+  // A line in brackets binds shaders. It is no work of its own, but describes the work that follows.
+  void read_command(std::string_view text, const Line& line) {
+    if (text.starts_with('[') && text.ends_with(']')) {
+      (text.starts_with("[cs") ? compute_shader_ : graphics_shaders_) = kept(text.substr(1, text.size() - 2));
+      return;
+    }
+    Marker command{.name = kept(text), .state = *state_, .kind = MarkerKind::command, .line = line.number};
+    if (text.starts_with("Dispatch")) command.detail = compute_shader_;
+    if (text.starts_with("Draw")) command.detail = graphics_shaders_;
+    tree_.add(0, std::move(command));
   }
 
   void begin_report(const Line& line) {
     tree_.begin_queue(log_.queue("DXVK queue", "dxvk", line));
     state_ = MarkerState::finished;
+    compute_shader_.clear();
+    graphics_shaders_.clear();
   }
 
   bool seen_ = false;
   Fact<std::string> heading_;
   TreeBuilder tree_{log_.crash};
   std::optional<MarkerState> state_;  // Of the commands being listed.
+  std::string compute_shader_;
+  std::string graphics_shaders_;
 };
 
 }  // namespace

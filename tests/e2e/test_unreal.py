@@ -210,6 +210,10 @@ class Facts(TestCase):
         self.assertEqual((device["name"], device["driver_version"]), ("NVIDIA RTX", "2.0"))
         self.assertIsNone(self.analyze(log)["device"]["name"])
 
+        def test_vulkan_s_chosen_device_gives_a_name_or_features(self):
+        for text, name in {"Radeon RX 7600": "Radeon RX 7600", "Geometry 1 Tessellation 1": None}.items():
+            self.assertEqual(self.analyze(f"LogVulkanRHI: Display: Using Device 0: {text}\n")["device"]["name"], name)
+
     def test_the_api_after_a_fallback(self):
         self.assertEqual(self.analyze(case_text("ue54_d3d11_clean_fallback_from_d3d12"))["application"]["api"], "D3D11")
 
