@@ -24,6 +24,7 @@ struct Setup {
   std::string engine_version;
   Api api = Api::unknown;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the 0 in the generated comparisons for a pointer.
   auto operator<=>(const Setup&) const = default;
 };
 

@@ -3,6 +3,8 @@
 //       PageFaultVA      : 0x31c7a0000
 //   ((D3D12_AUTO_BREADCRUMB_NODE *)0x2a74b19e638)->OutstandingOps                 : [object Object]
 //       [0x0]            : D3D12_AUTO_BREADCRUMB_OP_DISPATCH (6) [Type: D3D12_AUTO_BREADCRUMB_OP]
+#include <algorithm>
+
 #include <map>
 
 #include "model/dred.h"
@@ -37,10 +39,11 @@ class WindbgDredParser final : public Parser {
     TreeBuilder tree(log_.crash);
     tree.begin_queue(std::move(queue_));
     DredListBuilder list(tree, completed_.size());
-    completed_.insert(completed_.begin(), outstanding_.rbegin(), outstanding_.rend());
     std::uint64_t index = 0;
-    for (auto it = completed_.rbegin(); it != completed_.rend(); ++it)
-      list.add(index++, it->name, it->context, it->line);
+    const auto add = [&](const Operation& op) { list.add(index++, op.name, op.context, op.line); };
+    std::for_each(completed_.rbegin(), completed_.rend(), add);  // They are listed newest first.
+    std::ranges::for_each(outstanding_, add);
+
     completed_.clear();
     outstanding_.clear();
     queue_ = {};
