@@ -4,7 +4,6 @@
 //   ((D3D12_AUTO_BREADCRUMB_NODE *)0x2a74b19e638)->OutstandingOps                 : [object Object]
 //       [0x0]            : D3D12_AUTO_BREADCRUMB_OP_DISPATCH (6) [Type: D3D12_AUTO_BREADCRUMB_OP]
 #include <algorithm>
-
 #include <map>
 
 #include "model/dred.h"
