@@ -97,14 +97,13 @@ class AdapterParser final : public Parser {
     }
     // Vulkan in UE4: "Device 0: GeForce MX150", and then "Using Device 0: Geometry 1 Tessellation 1".
     if (api != Api::vulkan) return false;
-    if (const auto used = labelled(text, "Using Device ")) {
-      const std::int64_t index = parse_integer(*used).value_or(kUnnumbered);
+    if (const auto used = labelled(text, "Using Device "); used && parse_integer(*used)) {
+      const std::int64_t index = *parse_integer(*used);
       const std::string_view rest = after(*used, ":").value_or("");
       if (!listed_.contains({api, index}) && (rest.starts_with("Geometry") || !list(api, index, rest, line)))
         return false;
       return choose(api, index, line);
     }
-
     const auto device = labelled(text, "Device ");
     return device && parse_integer(*device) &&
            list(api, parse_integer(*device), after(*device, ":").value_or(""), line);

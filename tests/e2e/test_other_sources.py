@@ -108,7 +108,7 @@ class UserSpace(TestCase):
         self.assert_verdict(log + "err:   - Memory address: 0x8000713a6000 (type 4)\n", "device_lost")
         self.assert_verdict(log + "err:   - Memory address: 0x8000713a6000 - 0x8000713a6fff (type 2)\n", "page_fault")
 
-        def test_dxvk_s_shader_binding_describes_a_command_and_is_no_suspect(self):
+    def test_dxvk_s_shader_binding_describes_a_command_and_is_no_suspect(self):
         lines = ["DXVK: Hang detected:", " 1: [vs.11, fs.22]", "!!! Potential hang region BEGIN !!!", " 2: [cs.33]", " 3: Dispatch (8, 8, 1)", " 4: Draw (3)"]
         report = self.analyze("".join(f"err:   {line}\n" for line in lines))
         self.assertEqual({s["name"]: s["detail"] for s in report["suspects"]}, {"Dispatch (8, 8, 1)": "cs.33", "Draw (3)": "vs.11, fs.22"})

@@ -210,7 +210,7 @@ class Facts(TestCase):
         self.assertEqual((device["name"], device["driver_version"]), ("NVIDIA RTX", "2.0"))
         self.assertIsNone(self.analyze(log)["device"]["name"])
 
-        def test_vulkan_s_chosen_device_gives_a_name_or_features(self):
+    def test_vulkan_s_chosen_device_gives_a_name_or_features(self):
         for text, name in {"Radeon RX 7600": "Radeon RX 7600", "Geometry 1 Tessellation 1": None}.items():
             self.assertEqual(self.analyze(f"LogVulkanRHI: Display: Using Device 0: {text}\n")["device"]["name"], name)
 
