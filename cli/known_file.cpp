@@ -49,8 +49,8 @@ KnownCrashes read_known_file(const Options& options) {
 }
 
 void update_known_file(const Options& options, const TriageResult& result) {
-  const KnownCrashes known =
-      read_known_file(options);  // Again: someone may have edited it during a long run.
+  // Read again, since someone may have edited it during a long run.
+  const KnownCrashes known = read_known_file(options);
   std::vector<Signature> added;
   for (const Group& group : result.groups) {
     if (group.new_count > 0 && !known.lists(group.signature())) added.push_back(group.signature());

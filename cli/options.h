@@ -52,8 +52,7 @@ struct Options {
   std::string rule;  // For `explain`.
 };
 
-// `arguments` is UTF-8, without the program's name. An exit code means that help or an error has been
-// printed.
+// `arguments` is UTF-8, without the program's name. An exit code means that help or an error was printed.
 std::variant<Options, ExitCode> parse_options(std::vector<std::string> arguments);
 
 }  // namespace gpucrash

@@ -1,7 +1,6 @@
 // The .gcdump file, declared once for its writer and its reader. docs/dump-format.md explains it.
 //
-// The format is released. Add sections, enumerators, flags, and fields at the end of a record; change
-// nothing.
+// Stored dumps must stay readable: only add sections, enumerators, flags, and fields at a record's end.
 #pragma once
 
 #include <array>

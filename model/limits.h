@@ -26,7 +26,7 @@ inline constexpr std::uint64_t kInflatedBytes = 256 << 20;
 inline constexpr std::uint64_t kInflationRatio = 100;
 inline constexpr std::size_t kZipEntries = 500'000;
 inline constexpr std::size_t kFilesInOneCrash = 100;
-inline constexpr std::size_t kContainerNesting =
-    6;  // An upload counts twice: it is compressed, and holds files.
+// An upload counts twice: it is compressed, and holds files.
+inline constexpr std::size_t kContainerNesting = 6;
 
 }  // namespace gpucrash::limits

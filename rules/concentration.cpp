@@ -10,8 +10,8 @@ namespace {
 
 constexpr std::size_t kFewestCrashes = 5;  // On either side.
 constexpr double kLeastShare = 0.8;
-constexpr double kLeastLead =
-    0.3;  // Over the others' share. With enough crashes, any small lead is significant.
+// Over the others' share. With enough crashes, any small lead is significant.
+constexpr double kLeastLead = 0.3;
 constexpr double kSignificance = 0.01;
 
 struct Counts {
@@ -86,8 +86,7 @@ void find_concentrations(std::vector<Group>& groups) {
     for (Group& group : groups) {
       Counts own;
       for (const Occurrence* crash : group.crashes) own.add(value_of(attribute, *crash->setup));
-      // A bug of one vendor's would pass for a bug of that vendor's commonest driver, so compare like with
-      // like.
+      // Compare like with like, or a vendor's bug would pass for a bug of its commonest driver.
       const Vendor vendor = group.crashes.front()->setup->vendor;
       const bool one_vendor = std::ranges::all_of(
           group.crashes, [&](const Occurrence* crash) { return crash->setup->vendor == vendor; });

@@ -169,8 +169,7 @@ std::string KnownCrashes::text_with(const std::vector<Signature>& signatures) co
                     R"(      "owner": "",{1}      "note": ""{1}    }})",
                     entries.empty() ? "" : ",", newline, quoted(signature.id), quoted(signature.text));
   }
-  // The entries go just before the closing bracket, after any comment, and the comma just after the last
-  // entry.
+  // The entries go before the closing bracket, after any comment. The comma follows the last entry.
   const std::size_t close = contents_->places.end_of("/known") - 1;
   const std::size_t content_end = text.find_last_not_of(" \t\r\n", close - 1) + 1;
   text.insert(content_end, content_end == close ? entries + std::string(newline) + "  " : entries);

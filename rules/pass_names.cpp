@@ -33,8 +33,7 @@ bool is_measurement(std::string_view word) {
          word == "x";
 }
 
-// Digits that count instances or pixels ("BP_Crate_C_14", "Bloom960x540"), unlike those in "Pass2" or
-// "R16G16".
+// Digits that count instances or pixels ("BP_Crate_C_14", "Bloom960x540"), unlike "Pass2" or "R16G16".
 std::string without_counters(std::string_view word) {
   constexpr std::size_t kShortestCounter = 5;
   std::string result;

@@ -11,8 +11,8 @@ namespace gpucrash {
 namespace {
 
 struct Scrubber {
-  bool (*may_match)(
-      std::string_view);  // Spares nearly every string the pattern, and most runs its compilation.
+  // Spares nearly every string the pattern, and most runs its compilation.
+  bool (*may_match)(std::string_view);
   LazyRE2 pattern;
   const char* replacement;
 };

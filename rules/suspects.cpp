@@ -38,8 +38,7 @@ struct Candidate {
   }
 };
 
-// Returns whether the marker, or one below it, is a candidate. A finished parent may hide an unfinished
-// child.
+// Returns whether the marker or one below it is a candidate. A finished parent may hide an active child.
 bool collect(const Marker& marker, const Queue& queue, std::vector<const Marker*>& path,
              std::vector<Candidate>& found) {
   path.push_back(&marker);
@@ -59,8 +58,7 @@ bool collect(const Marker& marker, const Queue& queue, std::vector<const Marker*
   return deeper || deepest;
 }
 
-// Folds `other` into `kept` if they are the same work. DRED sees only a window of a frame, and may see
-// deeper.
+// Folds `other` into `kept` if they are the same work. DRED sees only part of a frame, but may see deeper.
 bool merge(Candidate& kept, const Candidate& other) {
   if (kept.queue->source == other.queue->source) {
     return kept.queue->name == other.queue->name &&

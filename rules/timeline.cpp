@@ -45,8 +45,7 @@ bool is_milestone(const Event& event) {
   return event.kind == EventKind::progress || event.kind == EventKind::clean_exit;
 }
 
-// How long before the end an event can have happened and still explain it. Nothing for one that explains
-// none.
+// How long before the end an event may be and still explain it. Nothing for an event that never does.
 std::optional<Reach> reach_of(const Event& event) {
   switch (event.kind) {
     case EventKind::call_failed:
@@ -81,8 +80,7 @@ bool is_failure_without_loss(const Event& event) {
          event.kind == EventKind::pipeline_failed;
 }
 
-// Drops what a driver reports while it recovers, and reports of an aftermath where the failure itself is
-// known.
+// Drops what a driver reports while it recovers, and a failure's effects where the failure is known.
 void drop_consequences(std::vector<Event>& events) {
   const bool has_cause =
       std::ranges::any_of(events, [](const Event& e) { return proves_device_loss(e) && !e.follow_up; });

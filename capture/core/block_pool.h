@@ -1,5 +1,4 @@
-// The blocks that markers are recorded in. Each links to the next of its list, or of its stack while it is
-// free.
+// The blocks that markers are recorded in. Each links to the next of its list or, while free, its stack.
 #pragma once
 
 #include <atomic>

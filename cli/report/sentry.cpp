@@ -1,5 +1,4 @@
-// A Sentry event for each crash, one a line, fingerprinted by signature so that Sentry groups as gpucrash
-// does.
+// A Sentry event for each crash, one a line. The fingerprint makes Sentry group them as gpucrash does.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>

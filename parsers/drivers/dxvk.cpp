@@ -34,8 +34,7 @@ class DxvkParser final : public Parser {
     if (!seen_) return false;
     imply_proton(line);
 
-    // Every adapter is listed as a heading with a Driver line under it. The first is used unless one is
-    // named.
+    // Each adapter is a heading with a Driver line under it. The first is used unless one is named.
     const std::string_view key = before(text, ":");
     const std::string_view value = trim(text.substr(text.rfind(':') + 1));
     if ((key == "Device" || key == "Device name") && !value.empty()) {
@@ -63,8 +62,8 @@ class DxvkParser final : public Parser {
     // - Memory address: 0x8000713a6000 - 0x8000713a6fff (type 1)
     const auto address = labelled(text, "- Memory address:");
     if (!address) return false;
-    constexpr std::string_view kAccesses[] = {"read", "write",
-                                              "execute"};  // Later types are shader positions.
+    // Later types are shader positions.
+    constexpr std::string_view kAccesses[] = {"read", "write", "execute"};
     const std::int64_t type = parse_integer(after(*address, "(type").value_or("")).value_or(0);
     return type < 1 || type > 3 || log_.add_fault(line, parse_hex(*address), kAccesses[type - 1]);
   }

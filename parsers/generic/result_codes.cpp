@@ -83,8 +83,7 @@ bool read_codes(const Line& line, Log& log) {
 
 bool read(const Line& line, Log& log) {
   if (line.claimed) return false;
-  // Unreal's own grammars are known, and its logs quote all sorts of things: trust only the RHI's errors
-  // there.
+  // Unreal has grammars of its own, and its logs quote all sorts of things: trust only the RHI's errors.
   if (log.is_unreal() &&
       !(is_graphics_category(line.category) && line.verbosity == Verbosity::error &&
         contains_any(line.text, {"ERROR_DEVICE_", "DRIVER_INTERNAL", "887A00", "887a00"}))) {

@@ -14,8 +14,7 @@
 namespace gpucrash {
 namespace {
 
-// Small enough for the bytes to be still in the cache when they are examined, and a slice in its fastest
-// level.
+// A read is still in the second-level cache when it is examined, and a slice fits in the first.
 constexpr std::size_t kReadBytes = 128 << 10;
 constexpr std::size_t kSliceBytes = 16 << 10;
 constexpr std::size_t kBatchLines = 64;

@@ -15,8 +15,7 @@ namespace {
 constinit const Pattern kPipeline(
     R"(, (?:compute |ray tracing |graphics )?pipeline(?: ".*")?(?: \[ .* \])?$)");
 constinit const Pattern kNamedCommand(R"re(^([A-Z][A-Z0-9_]+)(?: \d+)?: "(.*)"$)re");
-// A pass prints its bare name, which may be in capitals too, so an unnamed command is known by its first
-// word.
+// A pass's bare name may be in capitals too, so an unnamed command is known by its first word.
 constinit const Pattern kUnnamedCommand(
     R"(^((?:BEGIN|BIND|BLIT|BUILD|CLEAR|COPY|DISCARD|DISPATCH|DRAW|EMIT|END|EXECUTE|FILL|PIPELINE|PRESENT|RESET|RESOLVE|)"
     R"(RESOURCE|SET|TRACE|UPDATE|WAIT|WRITE|ATOMIC|BARRIER)(?:_[A-Z0-9_]+)?)(?: \d+)?$)");

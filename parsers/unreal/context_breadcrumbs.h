@@ -8,8 +8,7 @@
 
 namespace gpucrash {
 
-// Adds the markers to the queue that `tree` is building. False if the text is damaged; what came before
-// stays.
+// Adds the markers to the queue that `tree` is building, up to any damage. False if there is damage.
 bool parse_context_breadcrumbs(std::string_view text, std::uint64_t line, TreeBuilder& tree);
 
 }  // namespace gpucrash

@@ -141,8 +141,7 @@ void read_application(const Section& runtime, Crash& crash) {
     crash.add_personal_word(runtime.value(key));
 }
 
-// Misc.PrimaryGPUBrand is left alone: it names the desktop's GPU, which on a laptop is rarely the one
-// rendering.
+// Misc.PrimaryGPUBrand is not read: it names the desktop's GPU, which on a laptop rarely runs the game.
 void read_device(const Section& engine, Crash& crash) {
   Device& device = crash.device;
   engine.set(device.name, "RHI.AdapterName");

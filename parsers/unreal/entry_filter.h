@@ -15,8 +15,8 @@ namespace gpucrash {
 
 class EntryFilter {
  public:
-  static constexpr std::size_t kSlack =
-      80;  // Bytes from a line's start that may be read, however short it is.
+  // Bytes from a line's start that may be read, however short it is.
+  static constexpr std::size_t kSlack = 80;
 
   explicit EntryFilter(const std::vector<Opening>& openings);
 

@@ -17,8 +17,8 @@ std::string read_bytes(const std::string& path) {
 }
 
 Crash parse(std::string_view bytes) {
-  const std::vector<char> exact(bytes.begin(),
-                                bytes.end());  // So that a sanitizer sees any read past the end.
+  // A copy of the exact size, so that a sanitizer sees any read past the end.
+  const std::vector<char> exact(bytes.begin(), bytes.end());
   Crash crash;
   read_dump({exact.data(), exact.size()}, "test.gcdump", crash);
   return crash;
