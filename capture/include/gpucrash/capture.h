@@ -194,8 +194,9 @@ enum {
 };
 
 /* Markers nest. One without a name is shown by its type and its place in a run: "Draw 17". A name keeps 112
- * bytes. These neither lock nor allocate. Every begin needs its end, whatever it returned: one of an unknown
- * type, or a render pass inside another, is an error but is recorded as a pass. */
+ * bytes. These never allocate, and lock only once the free room has run out. Every begin needs its end,
+ * whatever it returned: one of an unknown type, or a render pass inside another, is an error but is recorded
+ * as a pass. */
 GPUCRASH_API gpucrash_result gpucrash_marker_begin(gpucrash_list list, gpucrash_marker_type type,
                                                    const char* name);
 GPUCRASH_API gpucrash_result gpucrash_marker_begin_n(gpucrash_list list, gpucrash_marker_type type,
