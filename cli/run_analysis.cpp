@@ -85,11 +85,7 @@ class Run {
       }
     }
     if (options_.update_known) update_known_file(options_, result);
-    // A copy of a crash may say less than the one that is counted, and must not trip the gate.
-    for (const Group& group : options_.command == Command::triage ? result.groups : std::vector<Group>()) {
-      for (const Occurrence* crash : group.crashes)
-        check_gate(group.crash_class(), crash->gpu_crash, crash->known != nullptr);
-    }
+    if (options_.command == Command::triage) check_gate(result.groups);
     return failed ? ExitCode::failed : gate_matched_ ? ExitCode::gate_matched : ExitCode::ran;
   }
 
@@ -119,6 +115,14 @@ class Run {
       channel.output.write(channel.stream->add(report));
     }
     if (groups_wanted_ || options_.update_known) triage_.add(std::move(report), known);
+  }
+
+  // A copy of a crash may say less than the one that is counted, and must not trip the gate.
+  void check_gate(const std::vector<Group>& groups) {
+    for (const Group& group : groups) {
+      for (const Occurrence* crash : group.crashes)
+        check_gate(group.crash_class(), crash->gpu_crash, crash->known != nullptr);
+    }
   }
 
   void check_gate(CrashClass crash_class, bool gpu_crash, bool known) {

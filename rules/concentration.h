@@ -14,7 +14,7 @@ void find_concentrations(std::vector<Group>& groups);
 // Fisher's exact test, one-sided: the chance of `count` or more if the group were like the others.
 double chance_of(const Concentration& concentration);
 
-// "12 of 12 are on driver 551.23, against 3 of 40 other crashes"
+// "12 of 12 are on driver 551.23, against 3 of 40 comparable crashes"
 std::string describe(const Concentration& concentration);
 
 }  // namespace gpucrash

@@ -30,6 +30,11 @@ const Event* first_reason(const Case& c, CodeMeaning wanted) {
   return event != nullptr && meaning_of(*event) == wanted ? event : nullptr;
 }
 
+bool reason_denies_hang(const Case& c) {
+  const Event* event = first_reason(c);
+  return event != nullptr && meaning_of(*event) != CodeMeaning::hung;
+}
+
 // Turns a finding into one about a crash that the user asked for.
 Result if_requested(const Case& c, Result finding) {
   const Event* command = c.incident.first(EventKind::crash_requested);
@@ -168,8 +173,7 @@ Result slow_by_watchdog(const Case& c) {
 
 Result slow_benchmark(const Case& c) {
   const Event* round = c.incident.first(EventKind::benchmark_round);
-  const bool other_reason = first_reason(c) != nullptr && first_reason(c, CodeMeaning::hung) == nullptr;
-  if (round == nullptr || !c.incident.device_lost || other_reason) return std::nullopt;
+  if (round == nullptr || !c.incident.device_lost || reason_denies_hang(c)) return std::nullopt;
   return Finding{Confidence::medium,
                  fmt::format("The device was lost in the start-up benchmark's last round, which is about ten "
                              "times as long as the "
@@ -199,8 +203,7 @@ Result hang(const Case& c) {
                    {stuck->origin}};
   }
   if (const Event* timeout = c.incident.first(EventKind::timeout)) {
-    const bool contradicted = first_reason(c) != nullptr && first_reason(c, CodeMeaning::hung) == nullptr;
-    return Finding{contradicted ? Confidence::medium : Confidence::high,
+    return Finding{reason_denies_hang(c) ? Confidence::medium : Confidence::high,
                    with_detail("The GPU timed out.", *timeout),
                    {timeout->origin}};
   }

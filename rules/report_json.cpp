@@ -108,8 +108,8 @@ Json report_to_json(const Report& report) {
   return Writer::value_of(const_cast<Report&>(report));  // The field list is shared with visitors that write.
 }
 
-std::string json_text(const Json& json, int indent) {
-  return json.dump(indent, ' ', true, Json::error_handler_t::replace);
+std::string json_text(const Json& json) {
+  return json.dump(-1, ' ', true, Json::error_handler_t::replace);
 }
 
 std::string report_as_text(const Report& report) {

@@ -15,8 +15,8 @@ inline constexpr int kSchemaVersion = 1;
 
 Json report_to_json(const Report& report);
 
-// All in ASCII, which survives any terminal and any Windows code page. A negative indent gives one line.
-std::string json_text(const Json& json, int indent = -1);
+// On one line and all in ASCII, which survives any terminal and any Windows code page.
+std::string json_text(const Json& json);
 
 std::string report_as_text(const Report& report);  // On one line.
 

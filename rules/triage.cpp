@@ -115,9 +115,9 @@ void Triage::add(Report report, const KnownIssue* known) {
                     application.engine_version,
                     application.api};
   std::string position;
-  for (const std::string& name :
-       report.suspects.empty() ? std::vector<std::string>() : report.suspects[0].path)
-    position += name + '/';
+  if (!report.suspects.empty()) {
+    for (const std::string& name : report.suspects[0].path) position += name + '/';
+  }
 
   Bucket& bucket = buckets_[report.signature->id];
   bucket.crashes.push_back({.source = report.source,

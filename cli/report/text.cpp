@@ -89,7 +89,7 @@ class TextStream final : public ReportStream {
 
     std::string counts;
     const auto add_count = [&](std::size_t count, std::string_view what) {
-      if (count > 0) counts = joined({counts, fmt::format("{} {}", count, what)});
+      counts = joined({counts, count_if_any(count, what)});
     };
     for (std::size_t i = 1; i < summary.by_class.size(); ++i)
       add_count(summary.by_class[i], name_of(static_cast<CrashClass>(i)));

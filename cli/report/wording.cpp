@@ -16,10 +16,6 @@ std::string prefixed(std::string_view prefix, const std::string& text) {
   return text.empty() ? "" : std::string(prefix) + text;
 }
 
-std::string count_if_any(std::size_t count, std::string_view what) {
-  return count == 0 ? "" : fmt::format("{} {}", count, what);
-}
-
 std::string describe(const FaultResource& resource) {
   const std::string where = resource.contains_address ? "inside"
                             : resource.distance       ? byte_size(*resource.distance) + " from"
@@ -89,6 +85,10 @@ std::string joined(std::initializer_list<std::string> parts, std::string_view se
     text += part;
   }
   return text;
+}
+
+std::string count_if_any(std::size_t count, std::string_view what) {
+  return count == 0 ? "" : fmt::format("{} {}", count, what);
 }
 
 std::string place_of(std::string_view file, std::uint64_t line) {

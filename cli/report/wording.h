@@ -18,6 +18,9 @@ std::string headline_of(const Verdict& verdict);
 // The non-empty parts.
 std::string joined(std::initializer_list<std::string> parts, std::string_view separator = ", ");
 
+// "3 unreadable", or nothing for zero.
+std::string count_if_any(std::size_t count, std::string_view what);
+
 // "Game.log:812"
 std::string place_of(std::string_view file, std::uint64_t line);
 

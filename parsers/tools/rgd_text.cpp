@@ -125,7 +125,7 @@ class RgdTextParser final : public Parser {
     if (contains(text, "no page fault detected")) log_.add(EventKind::fault_excluded, line);
     if (text.starts_with("Resource id:")) {
       add_resource();
-      resource_ = Resource{.name = "(unnamed)", .listed_at_fault = true, .origin = log_.origin(line)};
+      resource_ = Resource{.listed_at_fault = true, .origin = log_.origin(line)};
     }
     if (!resource_) return;
     if (const auto name = labelled(text, "Name:")) resource_->name = kept(*name);

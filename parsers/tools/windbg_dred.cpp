@@ -85,11 +85,8 @@ class WindbgDredParser final : public Parser {
     if (key == "AllocationType" && contains(value, "TYPE_HEAP") && !resources.empty())
       resources.back().kind = ResourceKind::heap;
     if (key != "ObjectName") return false;
-    const std::string_view name = quoted(value);
-    log_.crash.add(Resource{.name = name.empty() ? "(unnamed)" : kept(name),
-                            .state = state_,
-                            .listed_at_fault = true,
-                            .origin = log_.origin(line)});
+    log_.crash.add(Resource{
+        .name = kept(quoted(value)), .state = state_, .listed_at_fault = true, .origin = log_.origin(line)});
     return true;
   }
 

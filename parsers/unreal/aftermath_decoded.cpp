@@ -59,8 +59,7 @@ class DecodedAftermathParser final : public Parser {
     if (next == Section::none && text != "JSON Data:") return false;
     finish();
     section_ = next;
-    if (is_resource)
-      resource_ = Resource{.name = "(unnamed)", .listed_at_fault = true, .origin = log_.origin(line)};
+    if (is_resource) resource_ = Resource{.listed_at_fault = true, .origin = log_.origin(line)};
     return next != Section::device;  // Other programs print that heading too.
   }
 

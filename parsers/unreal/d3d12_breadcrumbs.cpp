@@ -70,7 +70,7 @@ class D3d12BreadcrumbParser final : public Parser {
     if (!state) return in_block_;
     text = text.substr(0, bracket);
     if (text.starts_with("> ") || text.starts_with("| ")) text.remove_prefix(2);
-    if (!in_block_ || !has_queue_) begin_queue("Unnamed queue", line);
+    if (!has_queue_) begin_queue("Unnamed queue", line);
     tree_.add(node_indent_, unreal_marker(text, *state, node_line_));
     node_.clear();
     return true;
