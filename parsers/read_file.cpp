@@ -6,6 +6,7 @@
 #include "model/text.h"
 #include "parsers/dump/dump.h"
 #include "parsers/input/encoding.h"
+#include "parsers/text/json_records.h"
 #include "parsers/text/read_log.h"
 #include "parsers/tools/rgd_json.h"
 #include "parsers/unreal/crash_context.h"
@@ -41,6 +42,16 @@ bool is_saved_reports(std::string_view head) {
          contains(head, "\"gpu_crash\"");
 }
 
+void read_log_in_records(Stream& records, const std::string& name, Crash& crash) {
+  JsonRecordSource text(records);
+  read_log(text, name, crash);
+  if (text.added_lines()) {
+    crash.add(Diagnostic{DiagnosticKind::encoding,
+                         "a JSON record holds several lines, so line numbers are those of the text inside",
+                         name});
+  }
+}
+
 FileContent read_text(Stream& text, const std::string& name,
                       const std::function<void(const std::string&, Stream&)>& on_saved_reports) {
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
@@ -65,7 +76,11 @@ FileContent read_text(Stream& text, const std::string& name,
     format.read(document, name, crash);
     return content;
   }
-  read_log(text, name, crash);
+  if (is_json_records(head)) {
+    read_log_in_records(text, name, crash);
+  } else {
+    read_log(text, name, crash);
+  }
   if (!crash.recognized) {
     crash.add(Diagnostic{
         DiagnosticKind::unknown_format,

@@ -48,14 +48,16 @@ Encoding detect_encoding(std::string_view head) {
   return Encoding::binary;
 }
 
-std::size_t Utf16Source::read(char* buffer, std::size_t size) {
-  if (offset_ == decoded_.size()) decode_more();
-  const std::size_t count = decoded_.copy(buffer, size, offset_);
-  offset_ += count;
-  return count;
+std::size_t append_utf16(std::string& text, char32_t unit, char32_t next_unit) {
+  if (unit >> 10 == 0xD800 >> 10 && next_unit >> 10 == 0xDC00 >> 10) {
+    append_utf8(text, 0x10000 + ((unit & 0x3FF) << 10) + (next_unit & 0x3FF));
+    return 2;
+  }
+  append_utf8(text, unit >> 11 == 0xD800 >> 11 ? 0xFFFD : unit);
+  return 1;
 }
 
-void Utf16Source::decode_more() {
+void Utf16Source::decode_more(std::string& decoded) {
   constexpr std::size_t kStep = 64 << 10;
   const std::string_view bytes = inner_.peek(kStep + 2);  // With room for a pair that straddles the step.
   const auto unit_at = [&](std::size_t i) {
@@ -63,22 +65,14 @@ void Utf16Source::decode_more() {
     const auto second = static_cast<unsigned char>(bytes[i + 1]);
     return static_cast<char32_t>(big_endian_ ? first << 8 | second : second << 8 | first);
   };
-  decoded_.clear();
-  offset_ = 0;
   std::size_t i = 0;
   for (; i < kStep && i + 1 < bytes.size(); i += 2) {
-    char32_t code_point = unit_at(i);
-    if (code_point < 0x80) {
-      decoded_ += static_cast<char>(code_point);
-      continue;
-    }
-    if (code_point >> 10 == 0xD800 >> 10 && i + 3 < bytes.size() && unit_at(i + 2) >> 10 == 0xDC00 >> 10) {
+    const char32_t unit = unit_at(i);
+    if (unit < 0x80) {
+      decoded += static_cast<char>(unit);
+    } else if (append_utf16(decoded, unit, i + 3 < bytes.size() ? unit_at(i + 2) : 0) == 2) {
       i += 2;
-      code_point = 0x10000 + ((code_point & 0x3FF) << 10) + (unit_at(i) & 0x3FF);
-    } else if (code_point >> 11 == 0xD800 >> 11) {
-      code_point = 0xFFFD;
     }
-    append_utf8(decoded_, code_point);
   }
   inner_.skip(i);
 }

@@ -14,19 +14,19 @@ inline constexpr const char* kNotUtf8 = "not valid UTF-8; read as Windows-1252, 
 
 Encoding detect_encoding(std::string_view head);
 
-class Utf16Source final : public Source {
+// Appends as UTF-8 the character that begins with `unit`, and returns whether it took one unit or two.
+std::size_t append_utf16(std::string& text, char32_t unit, char32_t next_unit);
+
+class Utf16Source final : public DecodingSource {
  public:
   Utf16Source(Stream& inner, Encoding encoding)
       : inner_(inner), big_endian_(encoding == Encoding::utf16_be) {}
-  std::size_t read(char* buffer, std::size_t size) override;
 
  private:
-  void decode_more();
+  void decode_more(std::string& decoded) override;
 
   Stream& inner_;
   bool big_endian_;
-  std::string decoded_;
-  std::size_t offset_ = 0;
 };
 
 }  // namespace gpucrash

@@ -15,6 +15,17 @@ void MemorySource::seek(std::uint64_t offset) {
   offset_ = static_cast<std::size_t>(std::min<std::uint64_t>(offset, bytes_.size()));
 }
 
+std::size_t DecodingSource::read(char* buffer, std::size_t size) {
+  if (offset_ == decoded_.size()) {
+    decoded_.clear();
+    offset_ = 0;
+    decode_more(decoded_);
+  }
+  const std::size_t count = decoded_.copy(buffer, size, offset_);
+  offset_ += count;
+  return count;
+}
+
 std::size_t Stream::read(char* buffer, std::size_t size) {
   if (offset_ == ahead_.size()) return read_inner(buffer, size);
   const std::size_t count = ahead_.copy(buffer, size, offset_);

@@ -49,6 +49,19 @@ class MemorySource final : public SeekableSource {
   std::size_t offset_ = 0;
 };
 
+// Bytes that are made a stretch at a time, from those of another source.
+class DecodingSource : public Source {
+ public:
+  std::size_t read(char* buffer, std::size_t size) final;
+
+ private:
+  // Appends the next stretch, which is empty only at the end.
+  virtual void decode_more(std::string& decoded) = 0;
+
+  std::string decoded_;
+  std::size_t offset_ = 0;
+};
+
 // Lets a reader look ahead. It turns a ReadError into an early end and keeps it, so that whoever reads
 // through it keeps what came before the damage.
 class Stream final : public Source {

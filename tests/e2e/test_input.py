@@ -20,6 +20,45 @@ class Encodings(TestCase):
                 with self.subTest(name=name, form=form):
                     self.assertEqual(self.analyze(content), wanted)
 
+    def test_a_log_in_json_records_gives_the_same_report(self):
+        records = {
+            "docker": lambda line: {"log": line + "\r\n", "stream": "stdout", "time": "2025-03-04T10:15:30Z"},
+            "horde": lambda line: {"time": "2025-03-04T10:15:30", "level": "Error", "message": line, "properties": {"a": [1]}},
+            "journal": lambda line: {"_PID": "7", "MESSAGE": line, "_COMM": "Kettle"},
+        }
+        filler = "LogTemp: Display: a long log, whose records straddle the reads\n" * 3000
+        for name in ("ue50_d3d12_oom_commandlist_close", "ue57_d3d12_dialog_access_denied", "doc_aftermath_decoded_destroyed_resource"):
+            text = ("" if "dialog" in name else filler) + case_text(name).replace("\r\n", "\n")
+            for style, record in records.items():
+                with self.subTest(name=name, style=style):
+                    wrapped = "\n".join(json.dumps(record(line)) for line in text.splitlines())
+                    self.assertEqual(self.analyze(wrapped), self.analyze(text))
+
+    def test_a_record_s_escapes(self):
+        for name, wanted in {"Fog <é> 霧 🌫 \"a\\b\", {c}: [d]": None, "a\ud83c b": "a\ufffd b"}.items():
+            records = "".join(json.dumps({"id": {"a": "}"}, "log": line}) + "\r\n" for line in hang_log(name).splitlines())
+            self.assertEqual(suspects(self.analyze(records)), [wanted or name])
+        damaged = "".join(json.dumps({"log": line}) + "\n" for line in hang_log("Fog").splitlines()).replace("Fog", r"F\og\u12")
+        self.assertEqual(suspects(self.analyze(damaged)), [r"F\og\u12"])
+
+    def test_what_is_no_plain_record_is_read_as_it_stands(self):
+        start = '{"message":"starting"}\n'
+        for line in (
+            '{"message":"submit failed","result":"VK_ERROR_DEVICE_LOST"}\n',
+            '{"message":"submit failed","log":"VK_ERROR_DEVICE_LOST"}\n',
+            '{"message":"submit failed: VK_ERROR_DEVICE_LOST, and the record is cu',
+            '{"message":"' + "x " * 100_000 + 'submit failed: VK_ERROR_DEVICE_LOST"}\n',
+            '{"properties":[[,"message":"submit failed: VK_ERROR_DEVICE_LOST"}\n',
+            '{"message":"a"} submit failed: VK_ERROR_DEVICE_LOST {"message":"b"}\n',
+            "submit failed: VK_ERROR_DEVICE_LOST\n",
+        ):
+            with self.subTest(line[:60]):
+                self.assertEqual(self.assert_verdict(start + line, "device_lost")["verdict"]["evidence"][0]["line"], 2)
+
+    def test_a_record_of_several_lines_says_that_it_moves_the_line_numbers(self):
+        report = self.assert_verdict(json.dumps({"message": hang_log()}), "hang")
+        self.assertEqual((suspects(report), diagnostics(report)), (["Lights"], ["encoding"]))
+
     def test_characters_beyond_the_basic_plane(self):
         self.assertEqual(suspects(self.analyze(hang_log("Fog \U0001f32b").encode("utf-16"))), ["Fog \U0001f32b"])
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import sys
 import zipfile
 from pathlib import Path
@@ -22,8 +23,9 @@ def stored_zip(files: dict[str, str]) -> bytes:
 def seeds() -> dict[str, list[bytes]]:
     cases = [path for path, _ in labelled_cases()]
     files = {"CrashContext.runtime-xml": context(), "Game.log": hang_log(), "Old.log": hang_log(day=2), "a.dmp": "MDMP"}
+    records = "".join(json.dumps({"log": line, "id": {"a": [1]}}) + "\n" for line in hang_log("Fog🌫").splitlines())
     return {
-        "text": [path.read_bytes() for path in cases if path.parent.name != "context"] + [hang_log().encode("utf-16")],
+        "text": [path.read_bytes() for path in cases if path.parent.name != "context"] + [hang_log().encode("utf-16"), records.encode()],
         "context": [path.read_bytes() for path in cases if path.parent.name == "context"],
         "dump": [path.read_bytes() for path in TESTDATA.glob("dumps/*.gcdump")],
         "upload": [inflated_upload(files, True)[3:], inflated_upload(files, False), upload(files), zipped(files), stored_zip(files),
