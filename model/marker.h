@@ -46,7 +46,7 @@ struct Queue {
   std::string file;
   std::vector<Marker> markers;
   std::uint64_t line = 0;
-  bool approximate = false;  // Its writer warns that the marker in flight may be off by several.
+  bool approximate = false;  // The marker in flight may be off by several.
 };
 
 // Whether the marker, or any below it, is active.

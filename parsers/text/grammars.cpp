@@ -19,6 +19,7 @@ const std::vector<Grammar>& grammars() {
       GRAMMAR(unreal_device_loss),
       GRAMMAR(unreal_d3d12_breadcrumbs),
       GRAMMAR(unreal_rhi_breadcrumbs),
+      GRAMMAR(unreal_vulkan_markers),
       GRAMMAR(unreal_dred),
       GRAMMAR(unreal_page_fault),
       GRAMMAR(unreal_aftermath),

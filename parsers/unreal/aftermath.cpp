@@ -11,12 +11,17 @@
 namespace gpucrash {
 namespace {
 
+std::optional<std::string_view> dump_path_in(std::string_view text) {
+  const auto quoted = after(text, "Generated Aftermath crash dump at '");  // The Vulkan RHI's words.
+  return quoted ? quoted->substr(0, quoted->rfind('\'')) : after(text, "Writing Aftermath dump to:");
+}
+
 class AftermathParser final : public Parser {
  public:
   using Parser::Parser;
 
   bool read(const Line& line) override {
-    if (const auto path = after(line.text, "Writing Aftermath dump to:")) {
+    if (const auto path = dump_path_in(line.text)) {
       log_.crash.add(Attachment{AttachmentKind::aftermath_dump, kept(*path)});
       return log_.add(EventKind::device_lost, line);
     }
@@ -76,7 +81,7 @@ bool add_aftermath_status(std::string_view status, const Line& line, Log& log) {
 }
 
 Grammar unreal_aftermath() {
-  return block_grammar<AftermathParser>({"[Aftermath] ", "Aftermath dump to"},
+  return block_grammar<AftermathParser>({"[Aftermath] ", "Aftermath dump to", "crash dump at '"},
                                         {"[Aftermath]", "Aftermath", "Writing"});
 }
 

@@ -312,6 +312,30 @@ class Causes(TestCase):
 
 
 class Suspects(TestCase):
+    def test_vulkan_s_own_markers(self):
+        def lost(*lines):
+            return "".join(f"LogVulkanRHI: Error: {line}\n" for line in ("vkQueueSubmit() failed, VkResult=-4", *lines))
+
+        amd = [f"[VK_AMD_buffer_info] {i}: {name} (CRC 0x5d1e)" for i, name in enumerate(["Frame 9", "Scene", "<undefined>", "Fog(a: 1, b)"])]
+        nvidia = "[VK_NV_device_diagnostic_checkpoints] {}: Stage {}, {} (CRC 0x9a40)".format
+        for lines, paths in (
+            (amd, [["Frame 9", "Scene", "Fog(a: 1, b)"]]),
+            ([nvidia(0, "0x2000", "BasePass"), nvidia(1, "0x1", "Fog(a: 1, b)")], [["BasePass"], ["Fog(a: 1, b)"]]),
+            ([nvidia(i, "VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT (0x00000001)", "Fog") for i in range(2)], [["Fog"]]),
+            ([nvidia(0, "0x1", "<undefined>")], []),
+        ):
+            with self.subTest(lines[0]):
+                report = self.assert_verdict(lost(*lines), "device_lost")
+                self.assertEqual([suspect["path"] for suspect in report["suspects"]], paths)
+                self.assertEqual(report["device"]["vendor"], "AMD" if lines is amd else "NVIDIA")
+                self.assertEqual(report["signature"], self.analyze(lost())["signature"])
+        self.assertEqual(suspects(self.analyze(lost(*amd) + breadcrumbs("Lights", 0))), ["Lights"])
+
+    def test_the_vulkan_rhi_s_aftermath_dump(self):
+        dump = "LogVulkanRHI: Warning: Generated Aftermath crash dump {}at '../Logs/it's.nv-gpudmp{}'\n".format
+        report = self.assert_verdict(dump("", "") + dump("json ", ".json"), "device_lost")
+        self.assertEqual([attachment["name"] for attachment in report["attachments"]], ["../Logs/it's.nv-gpudmp"])
+
     def test_sources_merge(self):
         first, *others = self.analyze(case_text("ue53_d3d12_pagefault_transient_heap"))["suspects"]
         self.assertEqual((first["path"][1:], first["also_in"], len(others)), (["Scene", "VolumetricCloud", "CloudView (CS) 385x237"], ["dred"], 2))
