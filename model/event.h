@@ -72,6 +72,7 @@ struct Event {
   std::string process;
   std::string gpu;  // Tells GPUs apart in a system-wide log: a PCI address.
   bool from_kernel = false;
+  bool doubtful = false;   // Of a driver failure: an application can bring it about too.
   bool recovered = false;  // The input itself shows that the program got past it.
   bool follow_up = false;  // It reports the aftermath of some failure, and stands only if none is found.
 

@@ -125,7 +125,7 @@ Result hardware_failure(const Case& c) {
   const Event* event = c.incident.first(EventKind::driver_failure);
   if (event == nullptr) return std::nullopt;
   // A fault within the same burst may be the failure's cause as well as its effect.
-  const bool doubtful = event->follow_up || c.fault || event->detail.empty();
+  const bool doubtful = event->doubtful || event->follow_up || c.fault || event->detail.empty();
   return Finding{doubtful ? Confidence::medium : Confidence::high,
                  with_detail("The driver, firmware or hardware failed.", *event),
                  {event->origin}};

@@ -92,6 +92,7 @@ bool read_xid(const KernelRecord& record, std::int64_t code, std::string_view re
       contains_any(lower_case(rest), {"out of range address", "illegal address", "mmu fault"})) {
     event.kind = EventKind::page_fault;
   }
+  event.doubtful = code == 32;  // Some games give it every time.
   read_fault(rest, event);
   return record.add(std::move(event));
 }

@@ -163,6 +163,11 @@ class Kernel(TestCase):
         for owner, process in (("kettle[77]", "kettle"), ("0000:00:02.0", None)):
             self.assertEqual(self.assert_verdict(f"Fence expiration time out i915-0000:00:02.0:{owner}:2!\n", "hang")["application"]["process"], process)
 
+    def test_a_corrupt_command_stream_may_be_the_application_s_doing(self):
+        for code, confidence in ((32, "medium"), (62, "high")):
+            report = self.assert_verdict(f"NVRM: Xid (PCI:0000:01:00): {code}, pid=9, name=a, Ch 1\n", "driver_error")
+            self.assertEqual(report["verdict"]["confidence"], confidence)
+
     def test_a_wrapped_xid_keeps_its_address_and_access(self):
         parts = ["NVRM: Xid (PCI:0000:01:00): 31, pid=9, name=a,", "MMU Fault: ENGINE GRAPHICS", "faulted @ 0x7a_5e201000.", "FAULT_PDE ACCESS_TYPE_VIRT_WRITE"]
         for separator in " \n":
