@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "model/text.h"
+#include "rules/fatal_message.h"
 #include "rules/pass_names.h"
 
 namespace gpucrash {
@@ -42,6 +43,7 @@ class Advisor {
         reason_blames_a_call_(subject.incident.first(has_call_as_reason) != nullptr),
         over_budget_(subject.facts.memory.is_over_budget()),
         lacks_message_(ends_without_message(subject.incident)),
+        hints_at_gpu_(hints_at_gpu_failure(subject.incident)),
         incomplete_(subject.is_incomplete()) {}
 
   std::vector<std::string> advise(const Rule& rule) {
@@ -144,6 +146,7 @@ class Advisor {
     if (lacks_message_)
       steps_.insert(steps_.begin(),
                     "Analyze the whole log of this run, which should have the error's message.");
+    if (hints_at_gpu_) system_log();
   }
 
   void leads() {
@@ -319,6 +322,7 @@ class Advisor {
   bool reason_blames_a_call_;
   bool over_budget_;
   bool lacks_message_;
+  bool hints_at_gpu_;
   bool incomplete_;
   std::vector<std::string> steps_;
 };

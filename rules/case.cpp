@@ -67,11 +67,6 @@ void find_fault_and_suspects(Case& subject) {
   subject.suspects = subject.incident.events.empty() ? std::vector<Suspect>() : find_suspects(subject.facts);
 }
 
-bool ends_without_message(const Incident& incident) {
-  const Event* fatal = incident.first(is_fatal_error_with_message);
-  return fatal != nullptr && fatal->follow_up;
-}
-
 std::string process_named_in(const Incident& incident) {
   const Event* named = incident.first([](const Event& event) {
     return !event.process.empty() && event.kind != EventKind::notice && event.kind != EventKind::reset_victim;

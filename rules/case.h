@@ -32,9 +32,6 @@ Case make_case(Crash&& crash);
 // Works out the fault and the suspects from the facts and the incident.
 void find_fault_and_suspects(Case& subject);
 
-// Whether all that is known is that the engine ended itself after some fatal error.
-bool ends_without_message(const Incident& incident);
-
 // The process that a driver names for the incident.
 std::string process_named_in(const Incident& incident);
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "model/text.h"
+#include "rules/fatal_message.h"
 #include "rules/fault.h"
 #include "rules/rule.h"
 
@@ -157,12 +158,13 @@ struct Opinion {
   CrashClass crash_class;
   Origin origin;
   std::optional<Fault> fault;
-  bool lacks_cause;  // A context has only the last failure, and an engine's own abort has none.
+  bool lacks_cause;  // A context has only the last failure, and a fatal error may be a mere effect.
 };
 
 Opinion opinion_of(const Case& part) {
   return {decide(part).rule->crash_class, first_origin(part), part.fault,
-          !part.identity.guid.empty() || ends_without_message(part.incident)};
+          !part.identity.guid.empty() || ends_without_message(part.incident) ||
+              hints_at_gpu_failure(part.incident)};
 }
 
 void state_disagreements(Case& whole, const std::vector<Opinion>& opinions) {

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "model/text.h"
+#include "rules/fatal_message.h"
 #include "rules/findings.h"
 
 namespace gpucrash::findings {
@@ -103,13 +104,18 @@ Result fatal_error(const Case& c) {
                    {event->origin}};
   }
   if (event != nullptr) {
+    const std::string message = fatal_message(c.incident);
+    if (hints_at_gpu_failure(c.incident)) {
+      return Finding{Confidence::low,
+                     "A fatal error that may be about a GPU failure, though no graphics error is recorded: " +
+                         shortened(message, kLongestQuote),
+                     {event->origin}};
+    }
     const bool may_go_on =
         c.is_incomplete() || event->subject.ends_with(" failed") || event->subject.ends_with(" failed at");
     return doubted_by_late_work(
         c, {may_go_on ? Confidence::low : Confidence::high,
-            "A fatal error on the CPU, with no GPU error before it: " +
-                shortened(event->detail.empty() ? event->subject : event->subject + " " + event->detail,
-                          kLongestQuote),
+            "A fatal error on the CPU, with no GPU error before it: " + shortened(message, kLongestQuote),
             {event->origin}});
   }
   event = c.incident.first(EventKind::fatal_error);

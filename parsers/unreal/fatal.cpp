@@ -12,6 +12,8 @@
 namespace gpucrash {
 namespace {
 
+constexpr const char* kDisplayLost = "Fatal X11 IO Error:";
+
 bool is_stack_frame(std::string_view text) {
   return text.starts_with("0x") || text.starts_with("[Callstack]") || contains(before(text, " "), "!");
 }
@@ -56,9 +58,27 @@ std::optional<std::string_view> header_message(std::string_view text) {
     }
   }
   if (text == "Fatal error:") return "";
+  if (text.starts_with(kDisplayLost)) return text;
   const bool in_mac_dialog = text == "Caught signal" || text.starts_with("SEGV_MAPERR at 0x") ||
                              text.starts_with("SEGV_ACCERR at 0x");
   return called || in_mac_dialog ? std::optional(text) : std::nullopt;
+}
+
+// Working programs log these all the time, so they count only as a fatal error's message.
+std::optional<ResultCode> opengl_error_in(std::string_view message) {
+  constexpr std::pair<std::string_view, CodeMeaning> kErrors[] = {
+      {"EGL_CONTEXT_LOST", CodeMeaning::removed},
+      {"GL_CONTEXT_LOST", CodeMeaning::removed},
+      {"GL_OUT_OF_MEMORY", CodeMeaning::out_of_video_memory},
+      {"GL_INVALID_ENUM", CodeMeaning::other},
+      {"GL_INVALID_VALUE", CodeMeaning::other},
+      {"GL_INVALID_OPERATION", CodeMeaning::other},
+      {"GL_INVALID_FRAMEBUFFER_OPERATION", CodeMeaning::other}};
+  if (message.starts_with("Assertion failed")) return std::nullopt;
+  for (const auto& [name, meaning] : kErrors) {
+    if (contains(message, name)) return ResultCode{std::string(name), meaning};
+  }
+  return std::nullopt;
 }
 
 class FatalParser final : public Parser {
@@ -171,12 +191,22 @@ class FatalParser final : public Parser {
     // The engine's general allocator has other words for it, so here they mean the device's memory.
     if (message.starts_with("Out Of Memory") && contains(fatal_->source_file, "Vulkan"))
       add(EventKind::allocation_failed, line);
+    if (message.starts_with(kDisplayLost))
+      log_.imply(log_.crash.application.platform, Platform::linux_os, line);
     if (message.starts_with("Shader compilation failures are Fatal")) {
       Event pipeline = log_.event(EventKind::pipeline_failed, line);
       pipeline.subject = kPipelineCreation;
       log_.crash.add(std::move(pipeline));
     }
-    if (!line.claimed) add_loss_named_in(message, line);
+    if (line.claimed) return;
+    add_loss_named_in(message, line);
+    if (std::optional<ResultCode> code = opengl_error_in(message)) {
+      Event call = log_.event(EventKind::call_failed, line);
+      call.code = std::move(code);
+      call.source_file = fatal_->source_file;
+      log_.imply(log_.crash.application.api, Api::opengl, line);
+      log_.crash.add(std::move(call));
+    }
   }
 
   // Games and plug-ins word a device loss in their own ways.
@@ -201,7 +231,8 @@ Grammar unreal_fatal() {
   return block_grammar<FatalParser>(
       {"Fatal error", "FatalError", "Assertion failed:", "Unhandled Exception:", "Critical error",
        "appError called", "Error reentered", " caught.", "Caught signal\n", "ERR at 0x",
-       "Exception was \"SIG", "Handled ensure", "Ensure condition", "for RenderThread", "Hang detected on"},
+       "Exception was \"SIG", "Handled ensure", "Ensure condition", "for RenderThread", "Hang detected on",
+       kDisplayLost},
       {"=== Critical", "Unhandled", "Assertion", "LowLevel", "appError"});
 }
 

@@ -167,6 +167,45 @@ class Order(TestCase):
             text = self.text("analyze", "-", stdin=abort.replace("003", address).encode())
             self.assertEqual(("not a GPU crash" in text, "Analyze the whole log" in text), (confidence == "high", confidence == "low"))
 
+    def test_a_fatal_error_that_speaks_of_the_gpu_is_never_a_confident_cpu_crash(self):
+        for confidence, messages in {
+            "low": (
+                "The GPU stopped responding", "Rendering device lost", "Your graphics driver has crashed. Please restart.",
+                "VRAM exhausted", "Timed out waiting for the GPU fence", "Unrecoverable D3D12 device error", "Device was removed",
+                "Assertion failed: !GIsGPUCrashed",
+            ),
+            "high": (
+                "GPUScene index out of range", "The GPU skin cache has no default", "Timed out waiting for the game server",
+                "This GPU does not support ray tracing", "The audio device has crashed",
+            ),
+        }.items():  # fmt: skip
+            for message in messages:
+                with self.subTest(message):
+                    report = self.assert_verdict(f"Fatal error: [File:Game.cpp] [Line: 9]\n{message}\n", "cpu_crash")
+                    self.assertEqual(report["verdict"]["confidence"], confidence)
+
+    def test_a_fatal_error_from_a_check_of_results_is_no_confident_cpu_crash_even_if_mangled(self):
+        rows = ["Fatal error: [File:D3D12Util.cpp] [Line: 9] ", "Close() failed ", " with error E_INVALIDARG"]
+        self.assertEqual(self.analyze("".join(f'7,"{row}"\n' for row in rows))["verdict"]["confidence"], "low")
+        self.assertEqual(self.analyze("Assertion failed: Desc [File:D3D12Util.cpp] [Line: 9]\n")["verdict"]["confidence"], "high")
+
+    def test_a_lost_x_server_is_a_crash_that_the_kernel_s_log_may_explain(self):
+        log = "LogInit: Error: Fatal X11 IO Error: Lost connection to X Server\n"
+        report = self.assert_verdict(log, "cpu_crash")
+        self.assertEqual(report["verdict"]["confidence"], "low")
+        self.assertIn("journalctl -k", steps(report))
+        kernel = "NVRM: Xid (PCI:0000:01:00): 109, pid=9, name=Game, Ch 1\n"
+        both = self.report("--together", self.write("game.log", log), self.write("kernel.log", kernel))
+        self.assertEqual((both["verdict"]["class"], both["verdict"]["confidence"], diagnostics(both)), ("hang", "high", []))
+
+    def test_an_opengl_error_counts_only_as_a_fatal_error_s_message(self):
+        for code, crash_class in {"GL_INVALID_ENUM": "api_error", "GL_OUT_OF_MEMORY": "out_of_memory", "EGL_CONTEXT_LOST": "device_lost"}.items():
+            with self.subTest(code):
+                report = self.assert_verdict(f"Fatal error: [File:OpenGLDevice.cpp] [Line: 9]\n[API][Error] {code} error generated.\n", crash_class)
+                self.assertEqual((report["error"]["code"], report["application"]["api"]), (code, "OpenGL"))
+                self.assert_verdict(f"LogRHI: Warning: {code} error generated.\n{ACCESS_VIOLATION}", "cpu_crash")
+                self.assert_verdict(f"Assertion failed: Error != {code} [File:OpenGLDevice.cpp] [Line: 9]\n", "cpu_crash")
+
     def test_a_loss_is_whole_inside_the_first_fatal_error_and_a_consequence_inside_a_later_one(self):
         header, loss = "Fatal error: [File:A.cpp] [Line: 9]\n", f"Present() failed\n{SITE} with error DXGI_ERROR_DEVICE_HUNG\n"
         for message in ("GameThread timed out waiting for RenderThread after 120.00 secs\n", "Ran out of memory allocating 64 bytes\n"):
