@@ -7,6 +7,7 @@
 #include "model/limits.h"
 #include "model/text.h"
 #include "parsers/input/encoding.h"
+#include "parsers/unreal/categories.h"
 #include "parsers/unreal/entry.h"
 
 namespace gpucrash {
@@ -102,7 +103,9 @@ void append_unescaped(std::string& text, std::string_view escaped) {
 }
 
 bool is_from_unreal(std::string_view text) {
-  return contains_any(text, {"Log file open,", "[File:"}) || !parse_line(text).category.empty();
+  if (contains_any(text, {"Log file open,", "[File:"})) return true;
+  const Line line = parse_line(text);
+  return !line.stamp.empty() || (!line.category.empty() && !is_unread_category(line.category));
 }
 
 // With its line end, if it has one.
@@ -121,8 +124,8 @@ void JsonRecordSource::decode_more(std::string& decoded) {
   if (const std::size_t last_end = lines.rfind('\n'); last_end != lines.npos)
     lines = lines.substr(0, last_end + 1);
   inner_.skip(lines.size());
-  for (const std::size_t without_records = lines.size() - (lines.rfind('{') + 1);
-       lines.size() > without_records;) {
+  const std::size_t plain_tail = lines.size() - (lines.rfind('{') + 1);  // No record begins in it.
+  while (lines.size() > plain_tail) {
     const std::string_view line = first_line(lines);
     lines.remove_prefix(line.size());
     decode_line(line, decoded);

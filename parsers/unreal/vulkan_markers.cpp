@@ -3,8 +3,7 @@
 //
 //   [VK_AMD_buffer_info] 1: Scene (CRC 0x5d1e07b2)
 //   [VK_NV_device_diagnostic_checkpoints] 0: Stage 0x2000, BasePass (CRC 0x9a40c113)
-//   [VK_NV_device_diagnostic_checkpoints] 1: Stage VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT (0x00000001), Fog (CRC
-//   0x7)
+//   [VK_NV_device_diagnostic_checkpoints] 1: Stage VK_PIPELINE_STAGE_... (0x00000001), Fog (CRC 0x7be2a01c)
 #include "parsers/unreal/breadcrumb_tree.h"
 
 namespace gpucrash {
@@ -43,8 +42,7 @@ class VulkanMarkerParser final : public Parser {
     log_.imply(log_.crash.application.api, Api::vulkan, line);
     log_.add(EventKind::marker_report, line);
     Queue queue = log_.queue("Graphics queue", "vulkan_markers", line);
-    queue.approximate =
-        true;  // A marker says where the GPU last was, and none of them that a pass has ended.
+    queue.approximate = true;  // A pass that was reached may have ended too.
     tree_.begin_queue(std::move(queue));
   }
 

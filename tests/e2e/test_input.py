@@ -42,7 +42,7 @@ class Encodings(TestCase):
         self.assertEqual(suspects(self.analyze(damaged)), [r"F\og\u12"])
 
     def test_what_is_no_plain_record_is_read_as_it_stands(self):
-        start = '{"message":"starting"}\n'
+        start = '{"message":"LogManager: starting","thread":1}\n'
         for line in (
             '{"message":"submit failed","result":"VK_ERROR_DEVICE_LOST"}\n',
             '{"message":"submit failed","log":"VK_ERROR_DEVICE_LOST"}\n',
