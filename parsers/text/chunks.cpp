@@ -1,11 +1,16 @@
 #include "parsers/text/chunks.h"
 
-#include <condition_variable>
+#include <chrono>
 #include <cstring>
-#include <exception>
+#include <future>
+#include <memory>
 #include <mutex>
+#include <string>
 #include <thread>
+#include <utility>
 #include <vector>
+
+#include "model/limits.h"
 
 namespace gpucrash {
 namespace {
@@ -15,21 +20,30 @@ struct Buffer {
   static constexpr std::size_t kBytes = Bytes;
 
   // The system copies faster to an aligned address.
-  alignas(64) char bytes[Chunks::kRoomBefore + Bytes + Chunks::kRoomAfter];
+  alignas(64) char bytes[limits::kLineBytes + Bytes + Chunk::kLineEndsAfter];
 
-  char* data() { return bytes + Chunks::kRoomBefore; }
-  void put_before(std::string_view text) { std::memmove(data() - text.size(), text.data(), text.size()); }
+  char* data() { return bytes + limits::kLineBytes; }
+
+  // `unfinished` may lie in this buffer.
+  void put_before(std::string_view unfinished) {
+    std::memmove(data() - unfinished.size(), unfinished.data(), unfinished.size());
+  }
+
+  Chunk chunk(std::size_t carried, std::size_t count) {
+    std::memset(data() + count, '\n', Chunk::kLineEndsAfter);
+    return {{data() - carried, carried + count}, carried};
+  }
 };
 
 // A read of this size is still in the second-level cache when it is examined.
 struct OwnBuffer : Buffer<128 << 10> {
   std::uint64_t bytes_read = 0;
 
-  std::span<char> fill(Source& source) {
+  std::size_t fill(Source& source) {
     // Touching a page for the first time costs more than a system call, so a run over one log keeps to a few.
     const std::size_t count = source.read(data(), bytes_read < 8 * kBytes ? kBytes / 8 : kBytes);
     bytes_read += count;
-    return {data(), count};
+    return count;
   }
 };
 
@@ -44,97 +58,82 @@ OwnBuffer& buffer_of_this_thread() {
   return *own;
 }
 
-}  // namespace
-
-// A thread that fills a ring of buffers. They are large, since waking a thread is slow.
-class Chunks::ReadAhead {
- public:
-  explicit ReadAhead(Source& source) : thread_([this, &source] { fill_all(source); }) {}
-
-  ~ReadAhead() {
-    announce([&] { abandoned_ = true; });
+// Large, since each change of turn takes time.
+struct RelayBuffer : Buffer<1 << 20> {
+  std::size_t fill(Source& source) {
+    std::size_t count = 0;
+    for (std::size_t more = 1; more > 0 && count < kBytes; count += more)
+      more = source.read(data() + count, kBytes - count);
+    return count;
   }
+};
 
-  std::span<char> next(std::string_view unfinished) {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return filled_ > taken_; });
-    Slot& slot = ring_[taken_ % kSlots];
-    if (slot.failure) std::rethrow_exception(slot.failure);
-    slot.put_before(unfinished);
-    ++taken_;
-    lock.unlock();
-    changed_.notify_one();
-    return {slot.data(), slot.count};
+// A thread is slow to wake, so this stays awake for about as long as a turn takes.
+std::unique_lock<std::mutex> lock_soon(std::mutex& mutex) {
+  const auto give_up = std::chrono::steady_clock::now() + std::chrono::microseconds(200);
+  std::unique_lock lock(mutex, std::defer_lock);
+  while (!lock.try_lock()) {
+    if (std::chrono::steady_clock::now() >= give_up) return std::unique_lock(mutex);
+    std::this_thread::yield();
+  }
+  return lock;
+}
+
+// One thread copies a chunk while the other examines the one before. Each examines what it has copied, since
+// fetching bytes from a distant core's cache costs as much as the second thread saves.
+class Relay {
+ public:
+  Relay(Source& source, const ChunkReader& read, std::string_view unfinished)
+      : source_(source), read_(read), unfinished_(unfinished) {}
+
+  void run() {
+    std::future<void> helper = std::async(std::launch::async, [this] { take_turns(); });
+    take_turns();
+    helper.get();
   }
 
  private:
-  static constexpr std::size_t kSlots = 5;
+  // Each flag is raised around its step, so that an exception there stops the other thread too.
+  void take_turns() {
+    const auto buffer = std::make_unique_for_overwrite<RelayBuffer>();
+    while (true) {
+      std::unique_lock copying = lock_soon(copying_);
+      if (std::exchange(copying_ended_, true)) return;
+      const std::size_t count = buffer->fill(source_);
+      copying_ended_ = count == 0;
 
-  struct Slot : Buffer<1 << 20> {
-    std::size_t count = 0;
-    std::exception_ptr failure;
-
-    void fill(Source& source) {
-      try {
-        for (count = 0; count < kBytes;) {
-          const std::size_t more = source.read(data() + count, kBytes - count);
-          if (more == 0) return;
-          count += more;
-        }
-      } catch (...) {
-        count = 0;
-        failure = std::current_exception();
-      }
-    }
-  };
-
-  // An empty slot marks the end.
-  void fill_all(Source& source) {
-    for (bool more = true; more && wait_for_room();) {
-      Slot& slot = ring_[filled_ % kSlots];
-      slot.fill(source);
-      more = slot.count > 0;
-      announce([&] { ++filled_; });
+      const std::unique_lock examining = lock_soon(examining_);
+      copying.unlock();  // Only now, which keeps the chunks in order.
+      if (std::exchange(examining_failed_, true)) return;
+      buffer->put_before(unfinished_);
+      unfinished_ = read_(buffer->chunk(unfinished_.size(), count));
+      examining_failed_ = false;
     }
   }
 
-  // The slot taken last is still in use.
-  bool wait_for_room() {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return abandoned_ || filled_ + 1 < taken_ + kSlots; });
-    return !abandoned_;
-  }
+  std::mutex copying_;
+  Source& source_;
+  bool copying_ended_ = false;
 
-  void announce(auto change) {
-    std::unique_lock lock(mutex_);
-    change();
-    lock.unlock();
-    changed_.notify_one();
-  }
-
-  std::unique_ptr<Slot[]> ring_ = std::make_unique_for_overwrite<Slot[]>(kSlots);
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  std::size_t filled_ = 0;
-  std::size_t taken_ = 0;
-  bool abandoned_ = false;
-  std::jthread thread_;  // Last, so that it starts after the rest and ends before them.
+  std::mutex examining_;
+  const ChunkReader& read_;
+  std::string unfinished_;
+  bool examining_failed_ = false;
 };
 
-Chunks::Chunks(Source& source, std::size_t bytes_read_alone)
-    : source_(source), bytes_read_alone_(bytes_read_alone) {}
-Chunks::~Chunks() = default;
+}  // namespace
 
-std::span<char> Chunks::next(std::string_view unfinished) {
-  if (bytes_read_ >= bytes_read_alone_) {
-    if (!ahead_) ahead_ = std::make_unique<ReadAhead>(source_);
-    return ahead_->next(unfinished);
-  }
+void read_chunks(Source& source, const ChunkReader& read, std::size_t bytes_read_alone) {
   OwnBuffer& buffer = buffer_of_this_thread();
-  buffer.put_before(unfinished);
-  const std::span<char> chunk = buffer.fill(source_);
-  bytes_read_ += chunk.size();
-  return chunk;
+  std::string_view unfinished = "";
+  for (std::size_t total = 0; total < bytes_read_alone;) {
+    buffer.put_before(unfinished);
+    const std::size_t count = buffer.fill(source);
+    unfinished = read(buffer.chunk(unfinished.size(), count));
+    if (count == 0) return;
+    total += count;
+  }
+  Relay(source, read, unfinished).run();
 }
 
 }  // namespace gpucrash

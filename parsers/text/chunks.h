@@ -1,37 +1,28 @@
 // Reads a log into buffers that the scanner can work in. Copying a log's bytes from the system costs as much
-// as examining them, so the rest of a long one is read by a second thread.
+// as examining them, so a second thread shares the rest of a long one.
 #pragma once
 
 #include <cstddef>
-#include <memory>
-#include <span>
+#include <functional>
 #include <string_view>
 
-#include "model/limits.h"
 #include "parsers/input/source.h"
 
 namespace gpucrash {
 
-class Chunks {
- public:
-  static constexpr std::size_t kRoomBefore = limits::kLineBytes;
-  static constexpr std::size_t kRoomAfter = 320;
+struct Chunk {
+  static constexpr std::size_t kLineEndsAfter = 320;  // LFs that follow the text, for searches to run into.
 
-  // Setting up the second thread's buffers takes as long as reading some 16 MiB.
-  explicit Chunks(Source& source, std::size_t bytes_read_alone = 64 << 20);
-  ~Chunks();
+  std::string_view text;
+  std::size_t carried = 0;  // Bytes at its front that the chunk before left unfinished.
 
-  // The next bytes, or none at the end. `unfinished`, which may lie in the last chunk, is copied into the
-  // room just before them. The chunk and its rooms are the caller's until the next call.
-  std::span<char> next(std::string_view unfinished);
-
- private:
-  class ReadAhead;
-
-  Source& source_;
-  std::size_t bytes_read_alone_;
-  std::size_t bytes_read_ = 0;
-  std::unique_ptr<ReadAhead> ahead_;
+  [[nodiscard]] bool is_last() const { return text.size() == carried; }
 };
+
+// Returns the end of the text that it leaves unfinished, of at most limits::kLineBytes.
+using ChunkReader = std::function<std::string_view(const Chunk&)>;
+
+// Calls `read` with one chunk at a time and in order, though not always on the caller's thread.
+void read_chunks(Source& source, const ChunkReader& read, std::size_t bytes_read_alone = 64 << 20);
 
 }  // namespace gpucrash

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cstring>
 
 #include "model/limits.h"
 #include "parsers/text/chunks.h"
@@ -16,7 +15,7 @@ namespace {
 // A slice stays in the first-level cache while it is examined.
 constexpr std::size_t kSliceBytes = 16 << 10;
 constexpr std::size_t kSlack = std::max({kLineEndSlack, KeywordIndex::kSlack, LineKinds::kSlack});
-static_assert(kSlack <= Chunks::kRoomAfter);
+static_assert(kSlack <= Chunk::kLineEndsAfter);
 
 // Without a last CR, which an LF may yet follow.
 std::size_t settled_size(std::string_view text) {
@@ -27,20 +26,15 @@ class LineReader {
  public:
   LineReader(Log& log, std::uint64_t first_line) : log_(log), dispatcher_(log), number_(first_line) {}
 
-  void read(Source& source) {
-    Chunks chunks(source);
-    for (std::string_view unfinished = "";;) {
-      const std::size_t examined = settled_size(unfinished);
-      const std::span<char> chunk = chunks.next(unfinished);
-      std::memset(chunk.data() + chunk.size(), '\n', kSlack);
-      const std::string_view text(chunk.data() - unfinished.size(), unfinished.size() + chunk.size());
-      if (chunk.empty()) return finish(text);
-      unfinished = read_text(text, examined);
-    }
+  // Returns the line that the chunk leaves unfinished.
+  std::string_view read(const Chunk& chunk) {
+    if (!chunk.is_last()) return read_text(chunk.text, settled_size(chunk.text.substr(0, chunk.carried)));
+    finish(chunk.text);
+    return {};
   }
 
  private:
-  // The first `examined` bytes hold no line end. Returns the line that the text leaves unfinished.
+  // The first `examined` bytes hold no line end.
   std::string_view read_text(std::string_view text, std::size_t examined) {
     text_ = text.data();
     const std::size_t settled = settled_size(text);
@@ -144,7 +138,8 @@ class LineReader {
 
 void read_log(Source& text, const std::string& file, Crash& crash, std::uint64_t first_line) {
   Log log(file, crash);
-  LineReader(log, first_line).read(text);
+  LineReader reader(log, first_line);
+  read_chunks(text, [&](const Chunk& chunk) { return reader.read(chunk); });
 }
 
 }  // namespace gpucrash

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "model/limits.h"
 #include "parsers/input/paths.h"
 #include "parsers/text/chunks.h"
 #include "parsers/text/keyword_index.h"
@@ -155,25 +156,42 @@ TEST_CASE("the chunks of a long log are its bytes in order, each behind what the
   constexpr std::size_t kMegabyte = 1 << 20;
   std::string bytes;
   for (int i = 0; bytes.size() < 16 * kMegabyte; ++i) bytes += std::to_string(i) + std::string(90, ' ');
-  const auto read_chunks = [&](Source& source, std::size_t enough) {
-    Chunks chunks(source, kMegabyte);
-    std::size_t at = 0;
-    for (std::string_view unfinished = ""; at < enough;) {
-      const std::span<char> chunk = chunks.next(unfinished);
-      const std::string_view text(chunk.data() - unfinished.size(), unfinished.size() + chunk.size());
-      REQUIRE((text == std::string_view(bytes).substr(at - unfinished.size(), text.size())));
-      if (chunk.empty()) break;
-      at += chunk.size();
-      unfinished = text.substr(text.size() - std::min(text.size(), Chunks::kRoomBefore));
-    }
-    return at;
+  std::string seen;
+  std::size_t left = 0;
+  int last_chunks = 0;
+  bool carried_over = true;
+  const ChunkReader collect = [&](const Chunk& chunk) {
+    carried_over = carried_over && chunk.carried == left && seen.ends_with(chunk.text.substr(0, left));
+    seen += chunk.text.substr(chunk.carried);
+    last_chunks += chunk.is_last() ? 1 : 0;
+    left = std::min(chunk.text.size(), limits::kLineBytes);
+    return chunk.text.substr(chunk.text.size() - left);
   };
-  MemorySource whole(bytes);
-  CHECK(read_chunks(whole, SIZE_MAX) == bytes.size());
-  MemorySource abandoned(bytes);
-  CHECK(read_chunks(abandoned, 3 * kMegabyte) < bytes.size());
-  FailingSource failing(bytes);
-  CHECK_THROWS_WITH(read_chunks(failing, SIZE_MAX), "the disk is gone");
+
+  SUBCASE("to the end") {
+    MemorySource source(bytes);
+    read_chunks(source, collect, kMegabyte);
+    CHECK((seen == bytes));
+    CHECK(last_chunks == 1);
+  }
+  SUBCASE("until the source fails") {
+    FailingSource source(bytes);
+    CHECK_THROWS_WITH(read_chunks(source, collect, kMegabyte), "the disk is gone");
+    CHECK(bytes.starts_with(seen));
+    CHECK(last_chunks == 0);
+  }
+  SUBCASE("until the reader fails") {
+    MemorySource source(bytes);
+    int failures = 0;
+    const auto give_up = [&](const Chunk& chunk) {
+      if (seen.size() < 4 * kMegabyte) return collect(chunk);
+      ++failures;
+      throw std::runtime_error("enough");
+    };
+    CHECK_THROWS_WITH(read_chunks(source, give_up, kMegabyte), "enough");
+    CHECK(failures == 1);
+  }
+  CHECK(carried_over);
 }
 
 TEST_CASE("system time stamps give the same interval in every style") {
