@@ -31,6 +31,7 @@ class Advisor {
  public:
   Advisor(const Case& subject, const Report& report)
       : report_(report),
+        incident_(subject.incident),
         application_(subject.facts.application),
         unreal_(application_.runtime.value == Runtime::unreal),
         on_linux_(report.application.platform == Platform::linux_os),
@@ -42,8 +43,6 @@ class Advisor {
         has_timeout_(subject.incident.first(EventKind::timeout) != nullptr),
         reason_blames_a_call_(subject.incident.first(has_call_as_reason) != nullptr),
         over_budget_(subject.facts.memory.is_over_budget()),
-        lacks_message_(ends_without_message(subject.incident)),
-        hints_at_gpu_(hints_at_gpu_failure(subject.incident)),
         incomplete_(subject.is_incomplete()) {}
 
   std::vector<std::string> advise(const Rule& rule) {
@@ -143,10 +142,10 @@ class Advisor {
   }
 
   void cpu_crash() {
-    if (lacks_message_)
+    if (ends_without_message(incident_))
       steps_.insert(steps_.begin(),
                     "Analyze the whole log of this run, which should have the error's message.");
-    if (hints_at_gpu_) system_log();
+    if (hints_at_gpu_failure(incident_)) system_log();
   }
 
   void leads() {
@@ -311,6 +310,7 @@ class Advisor {
   }
 
   const Report& report_;
+  const Incident& incident_;
   const Application& application_;
   bool unreal_;
   bool on_linux_;
@@ -321,8 +321,6 @@ class Advisor {
   bool has_timeout_;
   bool reason_blames_a_call_;
   bool over_budget_;
-  bool lacks_message_;
-  bool hints_at_gpu_;
   bool incomplete_;
   std::vector<std::string> steps_;
 };

@@ -158,22 +158,23 @@ struct Opinion {
   CrashClass crash_class;
   Origin origin;
   std::optional<Fault> fault;
-  bool lacks_cause;  // A context has only the last failure, and a fatal error may be a mere effect.
+  bool lacks_cause;  // It says less than another file may, without contradicting it.
 };
 
+// A context has only the last failure, and a fatal error may be a mere effect.
 Opinion opinion_of(const Case& part) {
-  return {decide(part).rule->crash_class, first_origin(part), part.fault,
-          !part.identity.guid.empty() || ends_without_message(part.incident) ||
-              hints_at_gpu_failure(part.incident)};
+  const CrashClass alone = decide(part).rule->crash_class;
+  const bool may_be_effect =
+      alone == CrashClass::cpu_crash && (!part.identity.guid.empty() || ends_without_message(part.incident) ||
+                                         hints_at_gpu_failure(part.incident));
+  return {alone, first_origin(part), part.fault, alone == CrashClass::device_lost || may_be_effect};
 }
 
 void state_disagreements(Case& whole, const std::vector<Opinion>& opinions) {
   const CrashClass verdict = decide(whole).rule->crash_class;
   for (const Opinion& opinion : opinions) {
     const CrashClass alone = opinion.crash_class;
-    const bool says_less =
-        alone == CrashClass::device_lost || (alone == CrashClass::cpu_crash && opinion.lacks_cause);
-    if (alone != verdict && !says_less) {
+    if (alone != verdict && !opinion.lacks_cause) {
       // Nearly every page fault is reported to the application as a hang.
       const bool usual = alone == CrashClass::hang && verdict == CrashClass::page_fault;
       disagree(whole, opinion.origin,

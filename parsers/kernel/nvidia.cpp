@@ -14,13 +14,19 @@ struct Xid {
   EventKind kind;
   std::string_view meaning;
   bool follow_up = false;
+  bool doubtful = false;
 };
 
 constexpr Xid kXids[] = {
     {8, 8, EventKind::timeout, "the watchdog saw the GPU stop making progress"},
     {13, 13, EventKind::device_lost, "the graphics engine or a shader raised an exception"},
     {31, 31, EventKind::page_fault, "the GPU's memory unit faulted"},
-    {32, 32, EventKind::driver_failure, "the command stream was corrupt"},
+    // Some games give this one every time.
+    {.first = 32,
+     .last = 32,
+     .kind = EventKind::driver_failure,
+     .meaning = "the command stream was corrupt",
+     .doubtful = true},
     {38, 38, EventKind::driver_failure, "the driver's firmware failed"},
     {43, 43, EventKind::device_lost, "a channel was stopped after an application's fault", true},
     {44, 44, EventKind::driver_failure, "the graphics engine faulted during a context switch"},
@@ -79,6 +85,7 @@ bool read_xid(const KernelRecord& record, std::int64_t code, std::string_view re
   const std::string label = "Xid " + std::to_string(code);
   Event event = record.event(xid->kind, label, label + ": " + std::string(xid->meaning));
   event.follow_up = xid->follow_up;
+  event.doubtful = xid->doubtful;
   if (contains(rest, " Nonfatal ")) {
     event.kind = EventKind::notice;
     event.detail = label + ": an error that the driver calls not fatal";
@@ -92,7 +99,6 @@ bool read_xid(const KernelRecord& record, std::int64_t code, std::string_view re
       contains_any(lower_case(rest), {"out of range address", "illegal address", "mmu fault"})) {
     event.kind = EventKind::page_fault;
   }
-  event.doubtful = code == 32;  // Some games give it every time.
   read_fault(rest, event);
   return record.add(std::move(event));
 }

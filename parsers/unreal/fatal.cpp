@@ -74,7 +74,6 @@ std::optional<ResultCode> opengl_error_in(std::string_view message) {
       {"GL_INVALID_VALUE", CodeMeaning::other},
       {"GL_INVALID_OPERATION", CodeMeaning::other},
       {"GL_INVALID_FRAMEBUFFER_OPERATION", CodeMeaning::other}};
-  if (message.starts_with("Assertion failed")) return std::nullopt;
   for (const auto& [name, meaning] : kErrors) {
     if (contains(message, name)) return ResultCode{std::string(name), meaning};
   }
@@ -198,15 +197,20 @@ class FatalParser final : public Parser {
       pipeline.subject = kPipelineCreation;
       log_.crash.add(std::move(pipeline));
     }
-    if (line.claimed) return;
+    // An assertion may name a code only to rule it out.
+    if (line.claimed || message.starts_with("Assertion failed")) return;
     add_loss_named_in(message, line);
-    if (std::optional<ResultCode> code = opengl_error_in(message)) {
-      Event call = log_.event(EventKind::call_failed, line);
-      call.code = std::move(code);
-      call.source_file = fatal_->source_file;
-      log_.imply(log_.crash.application.api, Api::opengl, line);
-      log_.crash.add(std::move(call));
-    }
+    add_opengl_error_in(message, line);
+  }
+
+  void add_opengl_error_in(std::string_view message, const Line& line) {
+    std::optional<ResultCode> code = opengl_error_in(message);
+    if (!code) return;
+    Event call = log_.event(EventKind::call_failed, line);
+    call.code = std::move(code);
+    call.source_file = fatal_->source_file;
+    log_.imply(log_.crash.application.api, Api::opengl, line);
+    log_.crash.add(std::move(call));
   }
 
   // Games and plug-ins word a device loss in their own ways.
@@ -215,7 +219,7 @@ class FatalParser final : public Parser {
       const std::size_t at = message.rfind(family);
       Event event = log_.event(EventKind::device_lost, line);
       event.code = at == message.npos ? std::nullopt : parse_result_code(first_word(message.substr(at)));
-      if (event.has_loss_code() && !message.starts_with("Assertion failed")) log_.crash.add(std::move(event));
+      if (event.has_loss_code()) log_.crash.add(std::move(event));
     }
   }
 

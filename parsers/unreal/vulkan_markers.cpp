@@ -28,7 +28,7 @@ class VulkanMarkerParser final : public Parser {
     return true;
   }
 
-  // Any other source's markers say more.
+  // Any other source's markers say more, and these must not displace them from a signature.
   void finish() override {
     if (!log_.crash.queues.empty()) return;
     log_.crash.queues = std::move(found_.queues);
