@@ -104,19 +104,15 @@ Result fatal_error(const Case& c) {
                    {event->origin}};
   }
   if (event != nullptr) {
-    const std::string message = fatal_message(c.incident);
-    if (hints_at_gpu_failure(c.incident)) {
-      return Finding{Confidence::low,
-                     "A fatal error that may be about a GPU failure, though no graphics error is recorded: " +
-                         shortened(message, kLongestQuote),
-                     {event->origin}};
-    }
+    const bool hinted = hints_at_gpu_failure(c.incident);
     const bool may_go_on =
         c.is_incomplete() || event->subject.ends_with(" failed") || event->subject.ends_with(" failed at");
-    return doubted_by_late_work(
-        c, {may_go_on ? Confidence::low : Confidence::high,
-            "A fatal error on the CPU, with no GPU error before it: " + shortened(message, kLongestQuote),
-            {event->origin}});
+    const char* const lead =
+        hinted ? "A fatal error that may be about a GPU failure, though no graphics error is recorded: "
+               : "A fatal error on the CPU, with no GPU error before it: ";
+    return doubted_by_late_work(c, {hinted || may_go_on ? Confidence::low : Confidence::high,
+                                    lead + shortened(fatal_message(c.incident), kLongestQuote),
+                                    {event->origin}});
   }
   event = c.incident.first(EventKind::fatal_error);
   if (event == nullptr) return std::nullopt;

@@ -236,6 +236,10 @@ class Order(TestCase):
             report = self.assert_verdict(stamp(0, frame=1) + LATE + stamp(seconds, frame) + ACCESS_VIOLATION, "cpu_crash")
             self.assertEqual(report["verdict"]["confidence"], confidence)
 
+    def test_late_work_is_quoted_beside_a_fatal_error_that_speaks_of_the_gpu(self):
+        verdict = self.assert_verdict(LATE + "Fatal error: [File:Game.cpp] [Line: 9]\nThe GPU stopped responding\n", "cpu_crash")["verdict"]
+        self.assertEqual((verdict["confidence"], [quote["line"] for quote in verdict["evidence"]]), ("low", [1, 3]))
+
     def test_the_first_failure_decides(self):
         self.assert_verdict(failed("887A0006") + stamp(1) + ACCESS_VIOLATION, "hang")
         self.assert_verdict(stamp(0) + ACCESS_VIOLATION + failed("887A0006", 1), "cpu_crash")
